@@ -1,0 +1,181 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Kind is the type of a layer.
+type Kind uint8
+
+// The kinds of layer.
+const (
+	// Conv is a convolution with stride 1 and zero padding that keeps the side:
+	// (Size-1)/2 cells before the grid and Size/2 after it.
+	Conv Kind = iota
+	// MaxPool keeps the largest value of each window. The stride is Size, and
+	// cells that fill no window are dropped. A window larger than its input
+	// shrinks to the input.
+	MaxPool
+	// AvgPool keeps the mean of each window; the windows are those of MaxPool.
+	AvgPool
+	// Dense is a fully connected layer. Only dense layers may follow it.
+	Dense
+)
+
+// Layer is one hidden layer. Fields that its kind does not use are zero.
+type Layer struct {
+	Kind  Kind
+	Size  int // side of the filter or of the pool's window
+	Units int // maps of a convolution, or width of a dense layer
+	// Mean and Deviation describe the normal distribution of the initial
+	// weights. A Deviation of 0 stands for He's, sqrt(2/inputs).
+	Mean, Deviation float32
+}
+
+// Architecture lists a network's hidden layers; a dense two-way output is
+// implied. Each convolution and hidden dense layer ends in a ReLU.
+type Architecture struct {
+	Layers []Layer
+	// BatchNorm normalises each layer's sums before the activation.
+	BatchNorm bool
+	// CReLU follows a layer's ReLU(x) with ReLU(-x), doubling its outputs.
+	CReLU bool
+}
+
+// The limits of what Validate accepts.
+const (
+	maxSide       = 64
+	maxLayers     = 64
+	maxSize       = 64
+	maxUnits      = 1 << 14
+	maxParameters = 1 << 27
+	maxValues     = 1 << 22 // the outputs of all layers for one row
+)
+
+// classes is the width of the output layer: benign, then malicious.
+const classes = 2
+
+// Side returns the side of the smallest square grid that holds width values.
+func Side(width int) int {
+	return int(math.Ceil(math.Sqrt(float64(max(width, 1)))))
+}
+
+// Validate reports why the architecture cannot be built on a grid of the given
+// side, or nil if it can.
+func (a Architecture) Validate(side int) error {
+	if side < 1 || side > maxSide {
+		return fmt.Errorf("the grid's side is %d; it must be 1 to %d (at most %d columns)", side, maxSide, maxSide*maxSide)
+	}
+	if err := a.validateLayers(); err != nil {
+		return err
+	}
+	if n := a.Parameters(side); n > maxParameters {
+		return fmt.Errorf("the network has %d parameters; the limit is %d", n, maxParameters)
+	}
+	values := 0
+	for _, s := range a.stages(side) {
+		values += s.outSide * s.outSide * s.outChannels
+	}
+	if values > maxValues {
+		return fmt.Errorf("the layers put out %d values for each row; the limit is %d", values, maxValues)
+	}
+	return nil
+}
+
+func (a Architecture) validateLayers() error {
+	if len(a.Layers) > maxLayers {
+		return fmt.Errorf("the network has %d layers; the limit is %d", len(a.Layers), maxLayers)
+	}
+	for i, layer := range a.Layers {
+		err := layer.validate()
+		if err == nil && i > 0 && a.Layers[i-1].Kind == Dense && layer.Kind != Dense {
+			err = errors.New("convolutions and pools must come before dense layers")
+		}
+		if err != nil {
+			return fmt.Errorf("layer %d, %s: %w", i+1, layer, err)
+		}
+	}
+	return nil
+}
+
+func (l Layer) validate() error {
+	spread := float64(l.Mean) + float64(l.Deviation)
+	switch {
+	case l.Kind > Dense:
+		return errors.New("unknown kind of layer")
+	case l.Kind == Dense && l.Size != 0:
+		return errors.New("a dense layer has no size")
+	case l.Kind != Dense && (l.Size < 1 || l.Size > maxSize):
+		return fmt.Errorf("the size must be 1 to %d", maxSize)
+	case l.pools() && l != Layer{Kind: l.Kind, Size: l.Size}:
+		return errors.New("a pool has only a size")
+	case !l.pools() && (l.Units < 1 || l.Units > maxUnits):
+		return fmt.Errorf("the width must be 1 to %d", maxUnits)
+	case math.IsNaN(spread) || math.IsInf(spread, 0) || l.Deviation < 0:
+		return errors.New("the mean must be finite, and the deviation finite and not negative")
+	}
+	return nil
+}
+
+func (l Layer) pools() bool { return l.Kind == MaxPool || l.Kind == AvgPool }
+
+// Parameters returns the number of weights and biases in a trained network,
+// which has its batch normalisation folded into them.
+func (a Architecture) Parameters(side int) int {
+	total := 0
+	for _, s := range a.stages(side) {
+		total += (s.fanIn() + 1) * s.Units
+	}
+	return total
+}
+
+// FLOPs returns the customary cost of training on one sample: six operations
+// for each multiplication of the forward pass, those with padding included.
+func (a Architecture) FLOPs(side int) float64 {
+	total := 0.0
+	for _, s := range a.stages(side) {
+		total += 6 * float64(s.fanIn()) * float64(s.Units) * float64(s.outSide*s.outSide)
+	}
+	return total
+}
+
+// stage is a layer with the shapes of its input and output.
+type stage struct {
+	Layer
+	inSide, inChannels   int
+	outSide, outChannels int
+}
+
+// fanIn returns the number of weights of one unit.
+func (s stage) fanIn() int {
+	if s.Kind == Dense {
+		return s.inSide * s.inSide * s.inChannels
+	}
+	return s.Size * s.Size * s.inChannels
+}
+
+// stages returns the hidden layers and then the output layer.
+func (a Architecture) stages(side int) []stage {
+	stages := make([]stage, 0, len(a.Layers)+1)
+	channels := 1
+	for _, layer := range a.Layers {
+		s := stage{Layer: layer, inSide: side, inChannels: channels}
+		if layer.pools() {
+			s.Size = max(min(layer.Size, side), 1)
+			side /= s.Size
+		} else {
+			channels = layer.Units
+			if a.CReLU {
+				channels *= 2
+			}
+			if layer.Kind == Dense {
+				side = 1
+			}
+		}
+		s.outSide, s.outChannels = side, channels
+		stages = append(stages, s)
+	}
+	return append(stages, stage{Layer{Kind: Dense, Units: classes}, side, channels, 1, classes})
+}
