@@ -1,0 +1,182 @@
+package filter
+
+import (
+	"fmt"
+	"math"
+	"sync/atomic"
+)
+
+const (
+	rowCells = lineBytes / 8
+	rowBits  = 64 * rowCells
+	// A 64-bit draw names seven of a row's 512 bits.
+	positionBits  = 9
+	drawPositions = 7
+	// batchKeys is how many rows a batch asks memory for at once.
+	batchKeys = 32
+)
+
+// row is one cache line of the table.
+type row = [rowCells]uint64
+
+// TunedFilter is a filter of kind [Tuned]. Its methods are safe for concurrent
+// use and take no lock. Those that take keys allocate nothing, and a key may
+// live on the caller's stack.
+type TunedFilter struct{ *table }
+
+// NewTuned is [New] for callers that want the concrete type. A filter of this
+// kind that comes from [Read] is a *TunedFilter too.
+func NewTuned(cfg Config) (*TunedFilter, error) {
+	if cfg.Kind != "" && cfg.Kind != Tuned {
+		return nil, fmt.Errorf("NewTuned cannot make a filter of kind %q: use New", cfg.Kind)
+	}
+	f, err := New(cfg)
+	if err != nil {
+		return nil, err
+	}
+	return f.(*TunedFilter), nil
+}
+
+func tunedWords(h header) (uint64, bool) {
+	return h.foldedRows() * rowCells, h.columns == rowCells
+}
+
+func openTuned(t *table) Filter { return &TunedFilter{t} }
+
+// Add puts key in the set. It never fails.
+func (f *TunedFilter) Add(key []byte) error {
+	hash := f.sum(key)
+	f.set(f.row(hash), hash)
+	f.keys.Add(1)
+	return nil
+}
+
+// Has reports whether key is probably in the set.
+func (f *TunedFilter) Has(key []byte) bool {
+	hash := f.sum(key)
+	return f.test(f.row(hash), hash)
+}
+
+// AddIfNew adds key unless Has would report it, and says whether it did. Of
+// several goroutines that bring the same new key, at least one gets true.
+func (f *TunedFilter) AddIfNew(key []byte) bool {
+	hash := f.sum(key)
+	added := f.set(f.row(hash), hash)
+	if added {
+		f.keys.Add(1)
+	}
+	return added
+}
+
+// Keys returns what Info reports as Keys, without reading the table.
+func (f *TunedFilter) Keys() uint64 { return f.keys.Load() }
+
+// HasBatch sets found[i] to Has(keys[i]), waiting for many rows at once.
+// found must be at least as long as keys.
+func (f *TunedFilter) HasBatch(found []bool, keys [][]byte) {
+	var hashes [batchKeys]uint64
+	for len(keys) > 0 {
+		n := f.fetch(&hashes, keys)
+		for i, hash := range hashes[:n] {
+			found[i] = f.test(f.row(hash), hash)
+		}
+		found, keys = found[n:], keys[n:]
+	}
+}
+
+// AddBatch adds every key, waiting for many rows at once.
+func (f *TunedFilter) AddBatch(keys [][]byte) {
+	var hashes [batchKeys]uint64
+	for len(keys) > 0 {
+		n := f.fetch(&hashes, keys)
+		for _, hash := range hashes[:n] {
+			f.set(f.row(hash), hash)
+		}
+		f.keys.Add(uint64(n))
+		keys = keys[n:]
+	}
+}
+
+// fetch hashes as many keys as fit and brings their rows into the cache. No
+// branch depends on the loads, so the processor overlaps their misses; they are
+// atomic, so the compiler keeps them.
+func (f *TunedFilter) fetch(hashes *[batchKeys]uint64, keys [][]byte) int {
+	n := min(len(keys), batchKeys)
+	for i, key := range keys[:n] {
+		hashes[i] = f.sum(key)
+	}
+	for _, hash := range hashes[:n] {
+		atomic.LoadUint64(&f.row(hash)[0])
+	}
+	return n
+}
+
+func (f *TunedFilter) row(hash uint64) *row {
+	return (*row)(f.cells[reduce(hash, f.rows)>>(f.folds%64)*rowCells:])
+}
+
+// test branches once for every seven bits. A stranger nearly always fails the
+// first seven, so the branch is predicted and the next lookup can start.
+func (f *TunedFilter) test(r *row, hash uint64) bool {
+	bit := func(draw uint64) uint64 { return atomic.LoadUint64(&r[draw/64%rowCells]) >> (draw % 64) }
+	left := f.probes
+	for ; left >= drawPositions; left -= drawPositions {
+		hash += golden
+		d := mix(hash)
+		if bit(d)&bit(d>>9)&bit(d>>18)&bit(d>>27)&bit(d>>36)&bit(d>>45)&bit(d>>54)&1 == 0 {
+			return false
+		}
+	}
+	all := uint64(1)
+	for draw := mix(hash + golden); left > 0; left-- {
+		all &= bit(draw)
+		draw >>= positionBits
+	}
+	return all != 0
+}
+
+// set sets a key's bits and reports whether any was clear.
+func (f *TunedFilter) set(r *row, hash uint64) bool {
+	var masks row
+	for left := int(f.probes); left > 0; left -= drawPositions {
+		hash += golden
+		draw := mix(hash)
+		for range min(left, drawPositions) {
+			masks[draw/64%rowCells] |= 1 << (draw % 64)
+			draw >>= positionBits
+		}
+	}
+	var missing uint64
+	for i := range masks {
+		missing |= masks[i] &^ atomic.LoadUint64(&r[i])
+	}
+	if missing == 0 {
+		return false
+	}
+	for i := range masks {
+		atomic.OrUint64(&r[i], masks[i])
+	}
+	return true
+}
+
+// Info describes the filter as it is now. It reads the whole table. Its Rate is
+// exact for a random hash: the mean over rows of (set bits / 512)^probes, plus
+// the chance that two keys share all 64 bits of the hash.
+func (f *TunedFilter) Info() Info {
+	var rowsWith [rowBits + 1]uint64
+	for at := 0; at < len(f.cells); at += rowCells {
+		rowsWith[countBits(f.cells[at:at+rowCells])]++
+	}
+	info := f.describe()
+	var used uint64
+	var picks, hits float64
+	for set, rows := range rowsWith {
+		used += uint64(set) * rows
+		picks += float64(rows) * throws(uint64(set), rowBits)
+		hits += float64(rows) * math.Pow(float64(set)/rowBits, float64(f.probes))
+	}
+	info.Fill = float64(used) / float64(info.Bits)
+	info.Distinct = uint64(math.Round(picks / float64(f.probes)))
+	info.Rate = min(1, hits/float64(f.foldedRows())+float64(info.Distinct)/(1<<64))
+	return info
+}
