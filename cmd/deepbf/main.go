@@ -59,6 +59,7 @@ func newRootCommand() *cobra.Command {
 		Example: `  deepbf check example.com
   deepbf train --malicious phish.txt --benign good.txt -o runs/mine
   deepbf serve --bundle runs/mine/model.bundle`,
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
