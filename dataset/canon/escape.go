@@ -6,9 +6,8 @@ import "slices"
 type class uint8
 
 const (
-	isSlash class = 1 << iota
-	isSlashOrDot
-	inName // a lower-case letter, digit, hyphen or underscore
+	// inName is a lower-case letter, digit, hyphen or underscore.
+	inName class = 1 << iota
 	// escaped is what Safe Browsing escapes: controls, space, "#", "%" and all but ASCII.
 	escaped
 	// escapedInPath adds the backslash, which would otherwise be read back as a slash.
@@ -31,8 +30,6 @@ var classes = func() (table [256]class) {
 	}
 	mark("#%", escaped|escapedInPath)
 	mark(`\`, escapedInPath)
-	mark("/", isSlash)
-	mark("/.", isSlashOrDot)
 	mark("abcdefghijklmnopqrstuvwxyz0123456789-_", inName)
 	mark(`/\?@:[]<>^|`, notInHost)
 	return table

@@ -13,6 +13,7 @@ import (
 
 var (
 	errHostByte = errors.New(`not a URL: the host has one of / \ ? @ : [ ] < > ^ |`)
+	errDefanged = errors.New("not a URL: the host has a defanged dot that is escaped or nested")
 	errIPv6     = errors.New("not a URL: the text in brackets is not an IPv6 address")
 )
 
@@ -50,6 +51,8 @@ func appendHost(key []byte, host string) ([]byte, error) {
 		return nil, errSpace
 	case slices.ContainsFunc(name, func(c byte) bool { return classes[c]&notInHost != 0 }):
 		return nil, errHostByte
+	case bytes.ContainsAny(name, "({") && hasDefangedDot(string(name)):
+		return nil, errDefanged
 	}
 	return escape(key[:start+len(name)], start, start), nil
 }

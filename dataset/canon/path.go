@@ -7,7 +7,7 @@ import (
 
 // appendPathAndQuery appends the canonical form of what follows the authority.
 func appendPathAndQuery(key []byte, rest string) []byte {
-	if rest != "" && rest[0] == '/' && isPlainPath(rest) {
+	if isPlainPath(rest) {
 		return append(key, rest...)
 	}
 	start := len(key)

@@ -45,7 +45,7 @@ var (
 // split cuts a URL where a browser would. It returns the host as written, and
 // the path and query.
 func split(raw string) (host, rest string, err error) {
-	text := trim(raw)
+	text := unquote(trim(raw))
 	if text == "" {
 		return "", "", errEmpty
 	}
@@ -59,7 +59,7 @@ func split(raw string) (host, rest string, err error) {
 	host = authority[strings.LastIndexByte(authority, '@')+1:]
 	// Only a defanged scheme or host marks the text as defanged: a working URL
 	// may have "[.]" in its user-info or path.
-	if defanged || hasBracket(host) && host[0] != '[' {
+	if defanged || strings.IndexByte(host, '[') > 0 || hasDefangedDot(host) {
 		var found bool
 		if text = refang.Replace(text); !hasScheme {
 			text, found, _ = cutScheme(text)
@@ -86,6 +86,18 @@ func trim(text string) string {
 	text = strings.TrimLeftFunc(text, func(r rune) bool { return r <= ' ' || r == '\ufeff' || unicode.IsSpace(r) })
 	for text != "" && text[len(text)-1] <= ' ' {
 		text = text[:len(text)-1]
+	}
+	return text
+}
+
+// unquote drops the quotes or angle brackets around a URL with a scheme.
+func unquote(text string) string {
+	for _, pair := range []string{`""`, "''", "<>"} {
+		if text != "" && text[0] == pair[0] {
+			if _, found, _ := cutScheme(text[1:]); found && text[1] != '/' {
+				return strings.TrimSuffix(text[1:], pair[1:])
+			}
+		}
 	}
 	return text
 }
@@ -141,7 +153,7 @@ func checkSchemeless(authority, rest string) error {
 		return errNoHost
 	}
 	name, after, hasColon := strings.Cut(authority, ":")
-	if hasColon && name != "" && isLetter(name[0]) {
+	if hasColon {
 		hostless := slices.ContainsFunc(hostlessSchemes, func(s string) bool { return strings.EqualFold(s, name) })
 		hierarchical := after == "" && (strings.HasPrefix(rest, "//") || !contains(name, '.'))
 		if hostless || hierarchical {
@@ -185,8 +197,9 @@ func looksLikeHost(name string, hasPort bool) bool {
 
 func contains(text string, c byte) bool { return strings.IndexByte(text, c) >= 0 }
 
-func hasBracket(text string) bool {
-	return contains(text, '[') || contains(text, '(') || contains(text, '{')
+// hasDefangedDot finds the defanged dots whose brackets are legal in a host.
+func hasDefangedDot(host string) bool {
+	return (contains(host, '(') || contains(host, '{')) && refang.Replace(host) != host
 }
 
 func hasSpace(text string) bool { return strings.ContainsFunc(text, unicode.IsSpace) }
