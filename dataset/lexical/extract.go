@@ -1,66 +1,216 @@
 package lexical
 
 import (
-	"math"
 	"strings"
+	"sync"
+	"unsafe"
 )
 
-// Extract writes the features of url, as written, to dst.
-func Extract(dst *[Count]float32, url string) {
-	rest := url
-	if _, after, ok := strings.Cut(url, "://"); ok {
-		rest = after
-	}
-	host, path := rest, ""
-	if i := strings.IndexByte(rest, '/'); i >= 0 {
-		host, path = rest[:i], rest[i:]
-	}
-	bare, query, hasQuery := strings.Cut(path, "?")
-	slash := strings.LastIndexByte(bare, '/') + 1
-	directory, file := bare[:slash], bare[slash:]
-	extension := file[strings.LastIndexByte(file, '.')+1:]
-	*dst = [Count]float32{}
-	for i, part := range [...]string{url, host, directory, file, extension, query} {
-		var counts [256]int
-		var digits, letters int
-		for _, c := range []byte(part) {
-			counts[c]++
-			if c-'0' < 10 {
-				digits++
-			} else if c|32-'a' < 26 {
-				letters++
-			}
-		}
-		dst[digitsURL+i], dst[lettersURL+i] = float32(digits), float32(letters)
-		dst[rateURL+i], dst[symbolsURL+i] = ratio(digits, len(part)), float32(len(part)-digits-letters)
-		for _, n := range &counts {
-			if n > 0 && len(part) > 1 {
-				p := float64(n) / float64(len(part))
-				dst[entropyURL+i] -= float32(p * math.Log(p) / math.Log(float64(len(part))))
-			}
-		}
-	}
-	arguments := len(query)
-	if !hasQuery {
-		arguments = 2
-		for _, i := range [...]int{digitsQuery, lettersQuery, rateAfterPath, symbolsAfterPath, entropyAfterPath} {
-			dst[i] = -1
-		}
-	}
-	dst[queryLength], dst[argumentsLength] = float32(len(query)), float32(arguments)
-	dst[urlLength], dst[hostLength], dst[pathLength] = float32(len(url)), float32(len(host)), float32(len(path))
-	dst[subdirectoryLength], dst[fileLength], dst[extensionLength] = float32(len(path)), float32(len(file)), float32(len(extension))
-	dst[hostTokens] = float32(strings.Count(host, ".") + 1)
-	dst[topLevel], dst[dots] = dst[hostTokens], float32(strings.Count(url, "."))
-	dst[pathToURL], dst[argumentsToURL] = ratio(len(path), len(url)), ratio(arguments, len(url))
-	dst[argumentsToHost], dst[hostToURL] = ratio(arguments, len(host)), ratio(len(host), len(url))
-	dst[pathToHost], dst[argumentsToPath] = ratio(len(path), len(host)), ratio(arguments, len(path))
-	dst[portEighty], dst[hostIsAddress] = -1, -1
+// absent is the published value of most columns whose part of the URL is not there.
+const absent = -1
+
+// row holds one URL's features. Each set method writes its columns whatever the URL.
+type row [Count]float32
+
+// scratch is working memory for unusual URLs: those with a comma or the host's
+// name in the path, or with dozens of variables.
+type scratch struct {
+	path  []byte
+	slots []int32
 }
 
-func ratio(a, b int) float32 {
-	if b == 0 {
-		return 0
+var scratches sync.Pool
+
+func borrowScratch() *scratch {
+	if s, ok := scratches.Get().(*scratch); ok {
+		return s
 	}
-	return float32(a) / float32(b)
+	return new(scratch)
+}
+
+// Extract writes the features of url, as written, to dst. Any text is accepted,
+// each byte counts as one character, and every value is finite.
+//
+// Time is linear in the length of url. Extract does not allocate, except to grow
+// a shared buffer for an unusual URL. It keeps no reference to url and is safe
+// for concurrent use.
+func Extract(dst *[Count]float32, url string) {
+	r := (*row)(dst)
+	host, port, path := splitURL(url)
+	_, arguments, found := strings.Cut(path, "?")
+	if !found {
+		arguments = missing
+	}
+
+	// The published tables measure the path without the host's name and, in
+	// most columns, with the quotes that it would have in a CSV file.
+	quoted := path
+	if hasComma(path) || repeatsHost(path, host) {
+		s := borrowScratch()
+		defer scratches.Put(s)
+		s.path = appendQuotedPath(s.path[:0], path, host)
+		quoted = unsafe.String(unsafe.SliceData(s.path), len(s.path))
+		if path = quoted[1 : len(quoted)-1]; !hasComma(path) {
+			quoted = path
+		}
+	}
+
+	r.setURL(url)
+	r.setHost(host, port)
+	r.setPath(quoted)
+	r.setLastTokens(quoted)
+	r.setSegments(quoted)
+	r.setFile(path, host)
+
+	beforeQuery, afterPath, _ := strings.Cut(path, "?")
+	n, length := pieces(beforeQuery, pathBreak)
+	r[pathTokenMean] = ratio(length, n)
+	r[specials] = float32(tokens(path, special) + 1)
+	r.setQuery(afterPath)
+
+	argumentsSize := r.setField(arguments, argumentsLength, ldlArguments, dldArguments)
+	r[pathToURL], r[argumentsToURL] = ratio(len(quoted), len(url)), ratio(argumentsSize, len(url))
+	r[pathToHost], r[argumentsToHost] = ratio(len(quoted), len(host)), ratio(argumentsSize, len(host))
+	r[hostToURL], r[argumentsToPath] = ratio(len(host), len(url)), ratio(argumentsSize, len(quoted))
+}
+
+func (r *row) setURL(url string) {
+	r[urlLength] = float32(len(url))
+	r[dots] = float32(strings.Count(url, "."))
+	r[sensitiveWords] = float32(sensitiveTokens(url))
+	r[digitsURL] = float32(r.setMix(url, rateURL, symbolsURL, entropyURL))
+	r[lettersURL] = float32(count(url, letter))
+	r.setAlternations(url, ldlURL, dldURL)
+}
+
+func (r *row) setHost(host, port string) {
+	labels := tokens(host, dot)
+	r[hostLength] = float32(len(host))
+	r[hostTokens], r[topLevel] = float32(labels), float32(labels)
+	r[hostTokenMean] = ratio(len(host)-strings.Count(host, "."), labels)
+	r[hostTokenMax] = float32(longestToken(host, dot))
+	r[wordHost] = float32(longestWord(host))
+	r[delimitersHost] = float32(strings.Count(host, "-"))
+	runs := longestToken(host, digit|other) + longestToken(host, letter|other) + longestToken(host, letter|digit)
+	r[continuity] = ratio(runs, len(host))
+	r[digitsHost] = float32(r.setMix(host, rateHost, symbolsHost, entropyHost))
+	r[lettersHost] = float32(count(host, letter))
+	r.setAlternations(host, ldlHost, dldHost)
+
+	r[hostIsAddress] = absent // its only published value
+	switch port {
+	case "":
+		r[portEighty] = absent
+	case "80":
+		r[portEighty] = 1
+	default:
+		r[portEighty] = 0
+	}
+}
+
+func (r *row) setPath(path string) {
+	n, _ := pieces(path, pathBreak)
+	r[pathLength], r[subdirectoryLength] = float32(len(path)), float32(len(path))
+	r[pathTokens] = float32(n)
+	r[pathTokenMax] = float32(longestToken(path, nameBreak))
+	r[vowels], r[aceLetters] = float32(count(path, vowel)), float32(count(path, ace))
+	r[delimitersPath] = float32(max(0, gaps(path, delimiter)))
+	r.setAlternations(path, ldlPath, dldPath)
+}
+
+// setLastTokens sets the columns that take the path's last token for the
+// extension, the one before for the file name and the rest for the directory.
+func (r *row) setLastTokens(path string) {
+	rest, extension := cutLastToken(path, nameBreak)
+	directory, file := cutLastToken(rest, nameBreak)
+	r.setAbsent(digitsDirectory, lettersDirectory, digitsFile, lettersFile, digitsExtension, lettersExtension)
+	if file != "" {
+		r.setCounts(file, digitsFile, lettersFile)
+		r.setCounts(extension, digitsExtension, lettersExtension)
+	}
+	if trimEnd(directory, nameBreak) != "" {
+		r.setCounts(directory, digitsDirectory, lettersDirectory)
+	}
+
+	rest, _ = cutLastToken(path, wordBreak)
+	directory, _ = cutLastToken(rest, wordBreak)
+	word := absent
+	if trimEnd(directory, wordBreak) != "" {
+		word = longestWord(directory)
+	}
+	r[wordDirectory] = float32(word)
+	r[wordPath] = float32(max(word, longestWord(path[len(directory):])))
+}
+
+// setSegments sets the columns that take the path's last segment for the file
+// name, and what follows that segment's first dot for the extension.
+func (r *row) setSegments(path string) {
+	// A path that merely contains the text of a missing part counts as missing.
+	if path == "/" || strings.Contains(path, missing) || strings.Contains(path, "//") {
+		r.setAbsent(rateDirectory, symbolsDirectory, entropyDirectory, rateFile, symbolsFile, entropyFile,
+			rateExtension, symbolsExtension, entropyExtension)
+		return
+	}
+	path = strings.TrimSuffix(path, "/")
+	start := strings.LastIndexByte(path, '/') + 1
+	directory, file := path[:start], path[start:]
+	_, extension, _ := strings.Cut(file, ".")
+	r.setMix(directory, rateDirectory, symbolsDirectory, entropyDirectory)
+	if strings.HasPrefix(directory, `"`) {
+		r[symbolsDirectory]++
+	}
+	r.setMix(file, rateFile, symbolsFile, entropyFile)
+	r.setMix(extension, rateExtension, symbolsExtension, entropyExtension)
+}
+
+// setFile sets the columns that see a file only where a short extension ends the URL.
+func (r *row) setFile(path, host string) {
+	name, extension := cutExtension(path)
+	r.setField(name, fileLength, ldlFile, dldFile)
+	r[executable] = 0
+	if extension == "exe" {
+		r[executable] = 1
+	}
+	if path == "" {
+		_, extension = cutExtension(host)
+	}
+	r[extensionLength] = float32(len(extension))
+}
+
+// setField sets the length and alternations of a text as a CSV field, and returns the length.
+func (r *row) setField(text string, lengthColumn, ldlColumn, dldColumn int) int {
+	length := len(text)
+	r.setAlternations(text, ldlColumn, dldColumn)
+	if hasComma(text) {
+		length += len(`""`)
+		if len(text) > 1 { // the quote comes first, so the first letter counts
+			r[ldlColumn] += float32(in(text[0], letter) & in(text[1], digit))
+		}
+	}
+	r[lengthColumn] = float32(length)
+	return length
+}
+
+// setMix sets the text's share of digits, its symbols and its entropy, and returns its digits.
+func (r *row) setMix(text string, rateColumn, symbolsColumn, entropyColumn int) int {
+	digits := count(text, digit)
+	r[rateColumn] = ratio(digits, len(text))
+	r[symbolsColumn] = float32(gaps(text, symbol))
+	r[entropyColumn] = entropy(text)
+	return digits
+}
+
+func (r *row) setCounts(text string, digitsColumn, lettersColumn int) {
+	r[digitsColumn], r[lettersColumn] = float32(count(text, digit)), float32(count(text, letter))
+}
+
+func (r *row) setAlternations(text string, ldlColumn, dldColumn int) {
+	ldl, dld := alternations(text)
+	r[ldlColumn], r[dldColumn] = float32(ldl), float32(dld)
+}
+
+func (r *row) setAbsent(columns ...int) {
+	for _, column := range columns {
+		r[column] = absent
+	}
 }
