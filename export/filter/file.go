@@ -49,8 +49,8 @@ func (t *table) WriteTo(w io.Writer) (written int64, err error) {
 	}
 	buffer, err := binary.Append(make([]byte, 0, 8*min(len(t.cells), chunkWords)), binary.LittleEndian, fileHeader{
 		Magic: [8]byte([]byte(fileMagic)), Version: fileVersion,
-		Kind: uint8(1 + slices.Index(kinds, t.Kind)), Hash: uint8(t.Hash.number()), Probes: t.probes, Folds: t.folds,
-		Rows: t.rows, Columns: t.columns, Seed: t.Seed, Capacity: t.Capacity, Rate: t.Rate, Keys: t.keys.Load(),
+		Kind: uint8(1 + slices.Index(kinds, t.config.Kind)), Hash: uint8(t.config.Hash.number()), Probes: t.probes, Folds: t.folds,
+		Rows: t.rows, Columns: t.columns, Seed: t.config.Seed, Capacity: t.config.Capacity, Rate: t.config.Rate, Keys: t.keys.Load(),
 	})
 	if err != nil {
 		return 0, err
@@ -98,7 +98,7 @@ func Read(r io.Reader) (Filter, error) {
 	}
 	t := newTable(h, cells)
 	t.keys.Store(keys)
-	return layoutOf(h.Kind).open(t), nil
+	return t.open(), nil
 }
 
 func readHeader(r io.Reader) (h header, keys uint64, err error) {
@@ -119,9 +119,9 @@ func readHeader(r io.Reader) (h header, keys uint64, err error) {
 	case file.Version == 0, file.Kind == 0, int(file.Kind) > len(kinds), file.Hash == 0, int(file.Hash) > len(hashFunctions):
 		return h, 0, damaged(fmt.Errorf("it names version %d, kind %d and hash %d", file.Version, file.Kind, file.Hash))
 	}
-	h.Config = Config{Kind: kinds[file.Kind-1], Hash: hashFunctions[file.Hash-1].name, Capacity: file.Capacity, Rate: file.Rate, Seed: file.Seed}
+	h.config = Config{Kind: kinds[file.Kind-1], Hash: hashFunctions[file.Hash-1].name, Capacity: file.Capacity, Rate: file.Rate, Seed: file.Seed}
 	h.shape = shape{rows: file.Rows, columns: file.Columns, probes: file.Probes, folds: file.Folds}
-	if err := h.validate(); err != nil {
+	if err := h.config.checkRanges(); err != nil {
 		return h, 0, damaged(err)
 	}
 	return h, file.Keys, nil

@@ -20,10 +20,28 @@ const (
 	// rate is higher than the one asked for; Info has the real one. It is safe
 	// for concurrent use.
 	Paper Kind = "paper"
+	// Classic is the textbook Bloom filter with Kirsch–Mitzenmacher double
+	// hashing. It is safe for concurrent use.
+	Classic Kind = "classic"
+	// Counting is Classic with a four-bit counter for each bit, which makes it
+	// a [Remover]. A counter that reaches 15 stays there. Changes need a lock.
+	Counting Kind = "counting"
+	// Tombstone is a [Remover] made of two Tuned filters, of added and of
+	// removed keys. A false positive of the second hides a key that was never
+	// removed, and a removed key cannot come back. It is safe for concurrent use.
+	Tombstone Kind = "tombstone"
+	// Cuckoo is a cuckoo filter with four fingerprints to a bucket. It is a
+	// [Remover], and Add fails with [ErrFull] a little past its capacity.
+	// Changes need a lock.
+	Cuckoo Kind = "cuckoo"
+	// MultiLayer has a Classic filter for each of a URL's first four
+	// slash-separated parts, and a fifth for their combination. It is safe for
+	// concurrent use.
+	MultiLayer Kind = "multilayer"
 )
 
 // kinds lists the kinds by their number in a file, from 1.
-var kinds = []Kind{Tuned, Paper}
+var kinds = []Kind{Tuned, Paper, Classic, Counting, Tombstone, Cuckoo, MultiLayer}
 
 // Kinds returns every kind.
 func Kinds() []Kind { return slices.Clone(kinds) }
@@ -63,6 +81,14 @@ type Filter interface {
 	io.WriterTo
 }
 
+// Remover is a Filter that can forget: one of kind Counting, Tombstone or Cuckoo.
+type Remover interface {
+	Filter
+	// Remove undoes one Add of key, and reports whether Has found it. Removing
+	// a key that was never added can take another key with it.
+	Remove(key []byte) bool
+}
+
 // Info describes a filter.
 type Info struct {
 	Kind Kind `json:"kind"`
@@ -91,17 +117,49 @@ type Info struct {
 
 // New returns an empty filter. It refuses a table of more than 2³⁶ bits (8 GiB).
 func New(cfg Config) (Filter, error) {
-	cfg, err := cfg.complete()
+	h, words, err := cfg.plan()
 	if err != nil {
 		return nil, err
 	}
-	layout := layoutOf(cfg.Kind)
-	h := header{Config: cfg, shape: layout.plan(cfg.Capacity, cfg.Rate)}
-	words, err := h.words()
+	return newTable(h, allocate(words)).open(), nil
+}
+
+// Build returns a filter of the distinct keys, the same for any order of them.
+// A Capacity of zero means their number. Build reorders and overwrites keys.
+func Build(cfg Config, keys []string) (Filter, error) {
+	slices.Sort(keys)
+	keys = slices.Compact(keys)
+	cfg.Capacity = cmp.Or(cfg.Capacity, uint64(len(keys)))
+	f, err := New(cfg)
 	if err != nil {
-		return nil, fmt.Errorf("%d keys at a rate of %g: %w", cfg.Capacity, cfg.Rate, err)
+		return nil, err
 	}
-	return layout.open(newTable(h, allocate(words))), nil
+	var buffer []byte
+	for i, key := range keys {
+		buffer = append(buffer[:0], key...)
+		if err := f.Add(buffer); err != nil {
+			return nil, fmt.Errorf("after %d of %d keys: %w", i, len(keys), err)
+		}
+	}
+	return f, nil
+}
+
+// Validate reports what New would refuse in c, without making the table.
+func (c Config) Validate() error {
+	_, _, err := c.plan()
+	return err
+}
+
+// plan returns the header and the length of a new filter's table.
+func (c Config) plan() (h header, words uint64, err error) {
+	if c, err = c.complete(); err != nil {
+		return h, 0, err
+	}
+	h = header{config: c, shape: layoutOf(c.Kind).plan(c.Capacity, c.Rate)}
+	if words, err = h.words(); err != nil {
+		return h, 0, fmt.Errorf("%d keys at a rate of %g: %w", c.Capacity, c.Rate, err)
+	}
+	return h, words, nil
 }
 
 // complete fills in the defaults and checks the result.
@@ -113,10 +171,10 @@ func (c Config) complete() (Config, error) {
 	c.Hash = cmp.Or(c.Hash, XXH3)
 	c.Capacity = max(c.Capacity, 1)
 	c.Rate = cmp.Or(c.Rate, DefaultRate)
-	return c, c.validate()
+	return c, c.checkRanges()
 }
 
-func (c Config) validate() error {
+func (c Config) checkRanges() error {
 	switch {
 	case !slices.Contains(kinds, c.Kind):
 		return fmt.Errorf("unknown filter kind %q: use one of %v", c.Kind, kinds)
@@ -130,24 +188,4 @@ func (c Config) validate() error {
 		return fmt.Errorf("a 64-bit hash cannot tell %d keys apart at a rate of %g: ask for a higher rate", c.Capacity, c.Rate)
 	}
 	return nil
-}
-
-// layout is what New and Read need to know of a kind.
-type layout struct {
-	// plan picks the shape for a capacity and a rate.
-	plan func(capacity uint64, rate float64) shape
-	// words gives the length of a header's table, or false if the kind cannot
-	// have that shape.
-	words func(header) (uint64, bool)
-	// open puts the kind's methods on a table.
-	open func(*table) Filter
-}
-
-func layoutOf(kind Kind) layout {
-	switch kind {
-	case Paper:
-		return layout{planPaper, paperWords, openPaper}
-	default:
-		return layout{planTuned, tunedWords, openTuned}
-	}
 }

@@ -103,7 +103,7 @@ func (f hashFunction) sum64(key []byte, seed uint64) uint64 {
 // sum returns the 64 bits from which every kind but Paper places a key.
 func (t *table) sum(key []byte) uint64 {
 	if t.hash.name == XXH3 {
-		return xxh3.HashSeed(key, t.Seed)
+		return xxh3.HashSeed(key, t.config.Seed)
 	}
 	return t.sumCopy(key)
 }
@@ -115,7 +115,7 @@ var keyCopies = sync.Pool{New: func() any { return new([]byte) }}
 func (t *table) sumCopy(key []byte) uint64 {
 	buffer := keyCopies.Get().(*[]byte)
 	*buffer = append((*buffer)[:0], key...)
-	h := t.hash.sum64(*buffer, t.Seed)
+	h := t.hash.sum64(*buffer, t.config.Seed)
 	keyCopies.Put(buffer)
 	return h
 }

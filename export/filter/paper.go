@@ -42,18 +42,26 @@ func nextPrime(n uint64, step int64) uint64 {
 	}
 }
 
-func paperWords(h header) (uint64, bool) { return h.rows * h.columns, h.folds == 0 }
-
-func openPaper(t *table) Filter { return paperFilter{t} }
+func paperLayout() layout {
+	return layout{
+		plan:  planPaper,
+		words: func(s shape) (uint64, bool) { return s.rows * s.columns, s.folds == 0 },
+		open:  func(t *table) Filter { return paperFilter{t} },
+		predict: func(s shape, keys uint64) float64 {
+			return textbookRate(s.rows*s.columns*paperCellBits, s.probes, keys)
+		},
+		unite: uniteBits,
+	}
+}
 
 func (f paperFilter) probe(key []byte, i uint8) (cell *uint64, mask uint64) {
-	h := f.hash.sum(key, probeSeed(f.Seed, i))
+	h := f.hash.sum(key, probeSeed(f.config.Seed, i))
 	return &f.cells[h%f.rows*f.columns+h%f.columns], 1 << (h % paperCellBits)
 }
 
 func (f paperFilter) Add(key []byte) error {
 	for i := range f.probes {
-		setBits(f.probe(key, i))
+		atomic.OrUint64(f.probe(key, i))
 	}
 	f.keys.Add(1)
 	return nil
@@ -69,6 +77,5 @@ func (f paperFilter) Has(key []byte) bool {
 }
 
 func (f paperFilter) Info() Info {
-	size := uint64(len(f.cells)) * paperCellBits
-	return f.describeBloom(min(countBits(f.cells), size), size)
+	return f.describeBloom(countBits(f.cells), f.rows*f.columns*paperCellBits)
 }

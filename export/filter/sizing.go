@@ -17,6 +17,8 @@ const (
 	// a row as crowded as only one filter in 1/luckOdds has.
 	luckDeviations = 3
 	luckOdds       = 1e-4
+	// negligible is the chance of a row's load below which it is left out.
+	negligible = minRate / 1000
 )
 
 // planTuned returns the smallest shape that keeps an unlucky filter within rate.
@@ -26,6 +28,20 @@ func planTuned(capacity uint64, rate float64) shape {
 	size, k := textbookSize(capacity, rate)
 	probes := max(1, int(math.Round(k-0.008*k*k)))
 	return shape{rows: newRowModel(probes).rowsFor(capacity, rate, size), columns: rowCells, probes: uint8(probes)}
+}
+
+// predictTuned returns the mean rate of tuned filters with so many keys.
+func predictTuned(s shape, keys uint64) (rate float64) {
+	rows := s.foldedRows()
+	if keys/rows >= rowBits {
+		// Rows this crowded hardly differ.
+		return textbookRate(rows*rowBits, s.probes, keys)
+	}
+	m := newRowModel(int(s.probes))
+	for set, chance := range m.occupancy(keys, rows) {
+		rate += chance * m.hit[set]
+	}
+	return rate + float64(keys)/(1<<64)
 }
 
 // occupancy holds the chance of each number of set bits in a row.
@@ -92,7 +108,7 @@ func (m *rowModel) occupancy(keys, rows uint64) *occupancy {
 	var mixed occupancy
 	p := 1 / float64(rows)
 	chance := math.Exp(float64(keys) * math.Log1p(-p))
-	for j := uint64(0); j <= keys && (j <= keys/rows || chance > luckOdds*p/100); j++ {
+	for j := uint64(0); j <= keys && (j <= keys/rows || chance > negligible); j++ {
 		for set, share := range m.withKeys(j) {
 			mixed[set] += chance * share
 		}

@@ -36,7 +36,7 @@ func (s shape) foldedRows() uint64 { return (s.rows-1)>>s.folds + 1 }
 
 // header is all that a filter is, apart from its contents.
 type header struct {
-	Config
+	config Config
 	shape
 }
 
@@ -47,17 +47,17 @@ func (h header) words() (uint64, error) {
 	}
 	words, ok := uint64(0), h.rows > 0 && h.columns > 0 && h.probes > 0 && h.probes <= maxProbes && h.folds < 64
 	if ok {
-		words, ok = layoutOf(h.Kind).words(h)
+		words, ok = layoutOf(h.config.Kind).words(h.shape)
 	}
 	switch {
 	case !ok:
-		return 0, fmt.Errorf("a %s filter cannot have %d×%d cells, %d probes and %d folds", h.Kind, h.rows, h.columns, h.probes, h.folds)
+		return 0, fmt.Errorf("a %s filter cannot have %d×%d cells, %d probes and %d folds", h.config.Kind, h.rows, h.columns, h.probes, h.folds)
 	case words > maxBits/64:
 		return 0, errTooLarge
 	case words > math.MaxInt/16:
 		return 0, errors.New("the filter is too large for a 32-bit machine")
-	case h.Kind == Paper && !h.Hash.function().wide && words*paperCellBits > 1<<32:
-		return 0, fmt.Errorf("the 32-bit hash %s cannot reach past 2^32 bits of a paper filter: use a 64-bit hash such as %s", h.Hash, XXH3)
+	case h.config.Kind == Paper && !h.config.Hash.function().wide && words*paperCellBits > 1<<32:
+		return 0, fmt.Errorf("the 32-bit hash %s cannot reach past 2^32 bits of a paper filter: use a 64-bit hash such as %s", h.config.Hash, XXH3)
 	}
 	return words, nil
 }
@@ -73,7 +73,31 @@ type table struct {
 }
 
 func newTable(h header, cells []uint64) *table {
-	return &table{header: h, hash: h.Hash.function(), cells: cells}
+	return &table{header: h, hash: h.config.Hash.function(), cells: cells}
+}
+
+// open returns the table as a filter of its kind.
+func (t *table) open() Filter { return layoutOf(t.config.Kind).open(t) }
+
+// state gives this package's functions the table behind a Filter.
+func (t *table) state() *table { return t }
+
+// layer returns the i-th of n equal parts of the table's words.
+func (t *table) layer(i, n int) []uint64 {
+	size := len(t.cells) / n
+	return t.cells[i*size : (i+1)*size]
+}
+
+// place maps a hash to a row.
+func (t *table) place(hash uint64) uint64 { return reduce(hash, t.rows) >> (t.folds % 64) }
+
+// forget takes a removed key off the count, which never goes below zero.
+func (t *table) forget() {
+	for {
+		if keys := t.keys.Load(); keys == 0 || t.keys.CompareAndSwap(keys, keys-1) {
+			return
+		}
+	}
 }
 
 // allocate returns zeroed words that start on a cache line.
@@ -86,14 +110,15 @@ func allocate(words uint64) []uint64 {
 // describe returns the part of an Info that does not depend on the kind.
 func (t *table) describe() Info {
 	return Info{
-		Kind: t.Kind, Hash: t.Hash, Keys: t.keys.Load(), Capacity: t.Capacity,
-		Bits: 64 * uint64(len(t.cells)), Probes: int(t.probes), TargetRate: t.Rate, Seed: t.Seed,
+		Kind: t.config.Kind, Hash: t.config.Hash, Keys: t.keys.Load(), Capacity: t.config.Capacity,
+		Bits: 64 * uint64(len(t.cells)), Probes: int(t.probes), TargetRate: t.config.Rate, Seed: t.config.Seed,
 	}
 }
 
 // describeBloom returns the Info of a plain Bloom filter with used of its size
 // positions taken.
 func (t *table) describeBloom(used, size uint64) Info {
+	used = min(used, size) // a foreign file may have set the padding
 	info := t.describe()
 	info.Fill = float64(used) / float64(size)
 	info.Rate = math.Pow(info.Fill, float64(t.probes))
@@ -105,6 +130,9 @@ func (t *table) describeBloom(used, size uint64) Info {
 // them taken (Swamidass and Baldi, 2007). A full table counts as half a
 // position short of full, which makes the result a lower bound.
 func throws(used, size uint64) float64 {
+	if size == 1 {
+		return float64(used)
+	}
 	taken := min(float64(used), float64(size)-0.5)
 	return math.Log1p(-taken/float64(size)) / math.Log1p(-1/float64(size))
 }
@@ -117,16 +145,6 @@ func countBits(cells []uint64) (set uint64) {
 	return set
 }
 
-// setBits sets the bits of mask in a cell and reports whether any was clear.
-// Looking first keeps the line shared between cores when nothing changes.
-func setBits(cell *uint64, mask uint64) bool {
-	if atomic.LoadUint64(cell)&mask == mask {
-		return false
-	}
-	atomic.OrUint64(cell, mask)
-	return true
-}
-
 // reduce maps a hash evenly onto 0..n-1 by its high bits.
 func reduce(hash, n uint64) uint64 {
 	high, _ := bits.Mul64(hash, n)
@@ -136,4 +154,10 @@ func reduce(hash, n uint64) uint64 {
 // textbookSize returns m = −n·ln ε / (ln 2)² and k = (m/n)·ln 2.
 func textbookSize(capacity uint64, rate float64) (size, probes float64) {
 	return -float64(capacity) * math.Log(rate) / (math.Ln2 * math.Ln2), -math.Log2(rate)
+}
+
+// textbookRate returns (1 − e^(−kn/m))^k.
+func textbookRate(size uint64, probes uint8, keys uint64) float64 {
+	k := float64(probes)
+	return math.Pow(-math.Expm1(-k*float64(keys)/float64(size)), k)
 }

@@ -37,11 +37,23 @@ func NewTuned(cfg Config) (*TunedFilter, error) {
 	return f.(*TunedFilter), nil
 }
 
-func tunedWords(h header) (uint64, bool) {
-	return h.foldedRows() * rowCells, h.columns == rowCells
+func tunedLayout() layout {
+	return layout{
+		plan:    planTuned,
+		words:   func(s shape) (uint64, bool) { return s.foldedRows() * rowCells, s.columns == rowCells },
+		open:    func(t *table) Filter { return &TunedFilter{t} },
+		predict: predictTuned,
+		unite:   uniteBits,
+		fold:    func(dst, src *table) { foldRows(dst.cells, src.cells) },
+	}
 }
 
-func openTuned(t *table) Filter { return &TunedFilter{t} }
+// foldRows ORs rows 2i and 2i+1 of src into row i of dst.
+func foldRows(dst, src []uint64) {
+	for i := range src {
+		dst[i/(2*rowCells)*rowCells+i%rowCells] |= atomic.LoadUint64(&src[i])
+	}
+}
 
 // Add puts key in the set. It never fails.
 func (f *TunedFilter) Add(key []byte) error {
@@ -112,7 +124,7 @@ func (f *TunedFilter) fetch(hashes *[batchKeys]uint64, keys [][]byte) int {
 }
 
 func (f *TunedFilter) row(hash uint64) *row {
-	return (*row)(f.cells[reduce(hash, f.rows)>>(f.folds%64)*rowCells:])
+	return (*row)(f.cells[f.place(hash)*rowCells:])
 }
 
 // test branches once for every seven bits. A stranger nearly always fails the
@@ -175,8 +187,12 @@ func (f *TunedFilter) Info() Info {
 		picks += float64(rows) * throws(uint64(set), rowBits)
 		hits += float64(rows) * math.Pow(float64(set)/rowBits, float64(f.probes))
 	}
+	// Folding an odd number of rows leaves a last row that fewer hashes reach.
+	reach := math.Ldexp(float64(f.rows), -int(f.folds))
+	last := float64(countBits(f.cells[len(f.cells)-rowCells:]))
+	hits -= (float64(f.foldedRows()) - reach) * math.Pow(last/rowBits, float64(f.probes))
 	info.Fill = float64(used) / float64(info.Bits)
 	info.Distinct = uint64(math.Round(picks / float64(f.probes)))
-	info.Rate = min(1, hits/float64(f.foldedRows())+float64(info.Distinct)/(1<<64))
+	info.Rate = min(1, hits/reach+float64(info.Distinct)/(1<<64))
 	return info
 }

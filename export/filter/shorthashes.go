@@ -2,10 +2,11 @@ package filter
 
 import "encoding/binary"
 
-// The hashes in this file have no maintained Go module.
+// The hashes in this file are short, and neither the standard library nor a
+// widely used module has them with a seed.
 
 // sumMurmur2 is Austin Appleby's MurmurHash2 if stride is 4. A longer stride
-// skips bytes; the tail of up to stride-1 bytes then gives its first four.
+// skips bytes after each four that it reads.
 func sumMurmur2(key []byte, seed uint64, stride int) uint64 {
 	const m = 0x5bd1e995
 	h := uint32(seed) ^ uint32(len(key))
