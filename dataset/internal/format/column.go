@@ -1,0 +1,195 @@
+package format
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/deepbf/deepbf/dataset/internal/input"
+	"github.com/deepbf/deepbf/dataset/lexical"
+)
+
+// column counts the kinds of cell that a column has in the sample.
+type column struct {
+	rows, missing, numbers, urls, dates int
+	// words are label words; flags are -1, 0, 1, true and false.
+	words, flags int
+}
+
+var date = regexp.MustCompile(`^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T].*)?$`)
+
+func profile(rows [][]cell, width int) []column {
+	columns := make([]column, width)
+	for _, row := range rows {
+		if len(row) != width {
+			continue
+		}
+		for i, c := range row {
+			columns[i].count(c.text)
+		}
+	}
+	return columns
+}
+
+func (c *column) count(text string) {
+	c.rows++
+	value, numeric := parseNumber(text, '.')
+	switch {
+	case numeric && IsMissing(text):
+		c.missing++
+	case numeric:
+		c.numbers++
+		if value == 0 || value == 1 || value == -1 {
+			c.flags++
+		}
+	case looksLikeURL(text):
+		c.urls++
+	case Category(text) != "":
+		c.words++
+	case date.MatchString(text):
+		c.dates++
+	}
+}
+
+func (c column) mostly(count int) bool { return 2*count > c.rows-c.missing }
+func (c column) holdsURLs() bool       { return c.mostly(c.urls) }
+func (c column) holdsWords() bool      { return c.mostly(c.words) }
+func (c column) holdsNumbers() bool    { return c.mostly(c.numbers) || c.missing == c.rows }
+func (c column) holdsFlags() bool      { return c.flags > 0 && c.flags == c.numbers && c.holdsNumbers() }
+
+// newTable gives each named column its role, from the names and a sample of rows.
+func newTable(names []string, delimiter, quote byte, sample []input.Line) (*table, error) {
+	if len(names) > maxColumns {
+		return nil, errTooWide
+	}
+	rows := splitSample(sample, delimiter, quote)
+	names = alignNames(names, rows)
+	t := &table{delimiter: delimiter, quote: quote, names: names, folded: make([]string, len(names))}
+	for i, name := range names {
+		t.folded[i] = fold(name)
+		if feed := feedOf(t.folded[i]); feed != "" {
+			t.feed = feed
+		}
+	}
+	if slices.Equal(t.folded, []string{"date", "url", "description"}) {
+		t.jpcert = true
+	}
+	columns := profile(rows, len(names))
+	t.url = t.findURL(columns)
+	t.label = t.findLabel(columns)
+	if err := t.findFeatures(columns); err != nil {
+		return nil, err
+	}
+	for _, row := range rows {
+		t.learnMark(row)
+	}
+	return t, nil
+}
+
+// alignNames adds the name that a header lacks when every row has one more cell:
+// a delimiter ends each row, or R has put the row's name first.
+func alignNames(names []string, rows [][]cell) []string {
+	if len(rows) == 0 || slices.ContainsFunc(rows, func(row []cell) bool { return len(row) <= len(names) }) {
+		return names
+	}
+	columns := profile(rows, len(names)+1)
+	url := slices.IndexFunc(names, func(name string) bool { return slices.Contains(urlNames, fold(name)) })
+	switch last := columns[len(names)]; {
+	case last.rows == 0:
+	case last.missing == last.rows:
+		return append(names, "")
+	case url < 0 && !slices.ContainsFunc(columns, column.holdsURLs), url >= 0 && !columns[url].holdsURLs():
+		return slices.Insert(names, 0, "")
+	}
+	return names
+}
+
+// find returns the column with the first of the names that passes the test, or -1.
+func (t *table) find(names []string, test func(int) bool) int {
+	for _, name := range names {
+		if i := slices.Index(t.folded, name); i >= 0 && test(i) {
+			return i
+		}
+	}
+	return -1
+}
+
+func (t *table) findURL(columns []column) int {
+	if i := t.find(urlNames, func(i int) bool { return columns[i].urls > 0 || columns[i].rows == 0 }); i >= 0 {
+		return i
+	}
+	if i := slices.IndexFunc(columns, column.holdsURLs); i >= 0 {
+		return i
+	}
+	return t.find(urlNames[:1], func(i int) bool { return !columns[i].holdsNumbers() })
+}
+
+func (t *table) findLabel(columns []column) int {
+	if t.feed != "" {
+		return -1
+	}
+	if i := t.find(labelNames, func(int) bool { return true }); i >= 0 {
+		return i
+	}
+	if i := t.find(likelyLabelNames, func(i int) bool { return columns[i].holdsWords() }); i >= 0 {
+		return i
+	}
+	for i, name := range t.names {
+		if Asserted(name) != "" && i != t.url && (columns[i].holdsFlags() || !columns[i].holdsNumbers()) {
+			return i
+		}
+	}
+	if i := t.find(likelyLabelNames, func(i int) bool { return columns[i].holdsFlags() }); i >= 0 {
+		return i
+	}
+	// JPCERT describes a URL by the brand that it imitates.
+	if i := slices.IndexFunc(columns, column.holdsWords); i >= 0 && !t.jpcert {
+		return i
+	}
+	if i := t.find(likelyLabelNames, func(int) bool { return true }); i >= 0 {
+		return i
+	}
+	last := len(columns) - 1
+	for last > 0 && (columns[last].missing == columns[last].rows || last == t.url) {
+		last--
+	}
+	_, isLexical := lexical.Index(t.names[last])
+	switch c := columns[last]; {
+	case isLexical || last == t.url || isIndexName(t.folded[last]):
+	case t.url < 0 && (c.holdsFlags() || !c.holdsNumbers()), len(columns) == 2 && (c.holdsFlags() || c.numbers+c.dates+c.urls == 0):
+		return last
+	}
+	return -1
+}
+
+// findFeatures picks the numeric columns. Beside a URL, only lexical columns
+// count: the others are ranks, identifiers or features that no new URL has.
+func (t *table) findFeatures(columns []column) error {
+	seen := map[string]bool{}
+	for i, name := range t.names {
+		_, isLexical := lexical.Index(name)
+		numeric := columns[i].holdsNumbers()
+		switch {
+		case i == t.url || i == t.label || isIndexName(t.folded[i]):
+		case numeric && (isLexical || t.url < 0), isLexical && t.url < 0:
+			if seen[strings.ToLower(name)] {
+				return fmt.Errorf("two columns are named %q; rename or remove one", name)
+			}
+			seen[strings.ToLower(name)] = true
+			t.features = append(t.features, i)
+		case t.url < 0 || numeric && t.label >= 0 && columns[i].numbers > 0:
+			t.ignored = append(t.ignored, name)
+		}
+	}
+	// A list with a column named "tld" or "urlLen" is still a list.
+	if t.url >= 0 && len(t.features) < minFeaturesBesideURL {
+		t.features = nil
+	}
+	if t.url < 0 && t.features == nil {
+		return fmt.Errorf(`no column holds URLs or numbers; name the column of URLs "url"`)
+	}
+	return nil
+}
+
+const minFeaturesBesideURL = 3

@@ -1,0 +1,146 @@
+package format
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/deepbf/deepbf/dataset/internal/input"
+)
+
+// Layout describes a file's rows.
+type Layout struct {
+	HasURL bool
+	// Columns names Row.Values, and is nil for a list of URLs.
+	Columns []string
+	// Label names the column that Row.Label comes from, if there is one.
+	Label string
+	// Ignored names the columns that might have been features and are not.
+	Ignored []string
+}
+
+// Row is one URL or table row.
+type Row struct {
+	Line     int
+	URL      string
+	HostOnly bool
+	Label    string
+	// Feed is the category that all entries of a known feed have.
+	Feed string
+	// Values holds NaN for a missing cell. The sink may keep it.
+	Values []float32
+	// Err says why the row cannot be used.
+	Err error
+	// Inert marks a row with Err that was never meant as an entry, such as an
+	// exception rule.
+	Inert bool
+}
+
+// Sink receives a file: Begin once, unless the file is empty, then each row.
+type Sink interface {
+	// Begin reports whether it wants Row.Values.
+	Begin(Layout) (values bool, err error)
+	Row(Row) error
+}
+
+// Problem is why a row is skipped. It never holds the row's text.
+type Problem string
+
+func (p Problem) Error() string { return string(p) }
+
+// NotURL is the Problem of text that should be a URL.
+const NotURL Problem = "not a URL"
+
+const lineTooLong Problem = "line longer than 1 MiB"
+
+// sampleLines is how many lines a format is recognised from.
+const sampleLines = 200
+
+// Read hands the stream's rows to sink and returns the name of its format.
+func Read(stream *input.Stream, sink Sink) (string, error) {
+	switch {
+	case stream.Workbook:
+		return "xlsx", readWorkbook(stream, sink)
+	case startsAsJSON(stream.Reader):
+		return "json", readJSON(stream.Reader, sink)
+	}
+	return readText(input.NewLines(stream.Reader, stream.Live), sink)
+}
+
+func readText(lines *input.Lines, sink Sink) (string, error) {
+	name, err := readLines(lines, sink)
+	if err == nil {
+		err = lines.Err()
+	}
+	return name, err
+}
+
+func readLines(lines *input.Lines, sink Sink) (string, error) {
+	var banner banner
+	sample := banner.skip(lines)
+	if len(sample) == 0 {
+		return "empty", nil
+	}
+	switch first := strings.ToLower(strings.TrimSpace(sample[0].Text)); {
+	case strings.HasPrefix(first, "@relation"):
+		return "arff", readARFF(lines, sink)
+	case strings.HasPrefix(first, "<!doctype"), strings.HasPrefix(first, "<html"), strings.HasPrefix(first, "<?xml"):
+		return "", errors.New("this is an HTML or XML page, not a URL list or a table; was the download refused?")
+	case strings.HasPrefix(first, "version https://git-lfs."):
+		return "", errors.New(`this is a Git LFS pointer; fetch the file itself with "git lfs pull"`)
+	}
+	style := listStyle(sample, banner.adblock)
+	if style == plainList {
+		table, err := findTable(lines, banner.header)
+		if err != nil {
+			return "", err
+		}
+		if table != nil {
+			return table.format(), table.read(lines, sink)
+		}
+	}
+	return style, readList(lines, style, sink)
+}
+
+// banner is what the comments at the top of a file say about it.
+type banner struct {
+	adblock bool
+	// header is the last comment that could be a table's header.
+	header input.Line
+}
+
+// skip consumes the comments and returns the lines that follow.
+func (b *banner) skip(lines *input.Lines) []input.Line {
+	for {
+		next := lines.Peek(1)
+		if len(next) == 0 {
+			return nil
+		}
+		line := next[0]
+		text := strings.TrimSpace(line.Text)
+		switch {
+		case isAdblockComment(text):
+			b.adblock = true
+		case isComment(text):
+			// "#,url,label" starts with a column of row numbers.
+			if line.Text = strings.TrimLeft(text, "# "); len(namedHeader(line.Text).cells) > 1 {
+				b.header = line
+			}
+		case !isBlank(text) && !isExcelHint(text):
+			return lines.Peek(sampleLines)
+		}
+		lines.Skip(1)
+	}
+}
+
+func isComment(text string) bool {
+	return strings.HasPrefix(text, "#") && !strings.HasPrefix(text, "#N/A") ||
+		strings.HasPrefix(text, "// ") || strings.HasPrefix(text, "; ") && !strings.Contains(text[1:], ";") ||
+		strings.HasPrefix(text, "%") && (len(text) < 3 || strings.Trim(text[1:3], "0123456789abcdefABCDEF") != "" || strings.Contains(text, " "))
+}
+
+// isBlank reports whether a line is a spreadsheet's empty row.
+func isBlank(text string) bool { return strings.TrimLeft(text, ",;|\" \t") == "" }
+
+func isExcelHint(text string) bool {
+	return len(text) <= len("sep=;") && strings.HasPrefix(strings.ToLower(text), "sep=")
+}

@@ -1,0 +1,236 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/deepbf/deepbf/dataset/internal/format"
+)
+
+// Label says what class all records of a Source have.
+type Label uint8
+
+// The labels. An Unlabelled source takes them from its label column, its
+// folders, the feed that it is, or its name.
+const (
+	Unlabelled Label = iota
+	Benign
+	Malicious
+)
+
+// labelValue is one distinct label of a file.
+type labelValue struct {
+	text string // normalised; "" where rows have none
+	feed string
+	line int // of its first row
+}
+
+// normalLabel gives "1", "1.00" and "TRUE" one spelling.
+func normalLabel(text string) string {
+	text = strings.ToLower(strings.Trim(text, `"' `))
+	switch text {
+	case "yes":
+		return "1"
+	case "no":
+		return "0"
+	}
+	if value, ok := format.Number(text); ok {
+		return strconv.FormatFloat(float64(value)+0, 'g', -1, 32)
+	}
+	if format.IsMissing(text) {
+		return ""
+	}
+	return text
+}
+
+func isNumeric(label string) bool {
+	_, ok := format.Number(label)
+	return ok
+}
+
+// labeller decides what the labels of one file mean.
+type labeller struct {
+	// given is the class that the user gave the file, and folder the category of
+	// the folder that it is in; either may be "".
+	given, folder string
+	name          string // of the file
+	column        string
+	benignLabel   string // normalised
+	notices       []string
+}
+
+// categories returns the category of each value; "" leaves its rows out.
+func (l *labeller) categories(values []labelValue) ([]string, error) {
+	written := slices.DeleteFunc(slices.Clone(values), func(v labelValue) bool { return v.text == "" })
+	meanings, err := l.meanings(written)
+	whole := l.given
+	if whole == "" {
+		whole = l.folder
+	}
+	if whole != "" {
+		// One number throughout, or words such as "online", are not classes.
+		if err != nil && !slices.ContainsFunc(written, func(v labelValue) bool { return opposed(format.Category(v.text), whole) }) ||
+			len(written) == 1 && isNumeric(written[0].text) && l.benignLabel == "" {
+			meanings, err, l.notices = nil, nil, nil
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	categories := make([]string, len(values))
+	for i, value := range values {
+		category := meanings[value.text]
+		if opposed(category, l.given) {
+			return nil, fmt.Errorf("line %d: the label %.40q means %s, but the file was given as %s; give it without --%s to use its labels",
+				value.line, value.text, className(category != categoryBenign), l.given, l.given)
+		}
+		switch {
+		case category != "":
+		case whole != "":
+			category = whole
+		case value.feed != "":
+			category = value.feed
+		case len(written) == 0:
+			if category = categoryOfName(l.name); category == "" {
+				return nil, errNoLabels
+			}
+			l.notices = append(l.notices, fmt.Sprintf("taken as %s, from its name", category))
+		}
+		categories[i] = l.refine(category, value.feed)
+	}
+	return categories, nil
+}
+
+var errNoLabels = errors.New(`has no labels; give it with --malicious or --benign, put it in a folder of that name, or add a column named "label"`)
+
+func opposed(a, b string) bool {
+	return a != "" && b != "" && (a == categoryBenign) != (b == categoryBenign)
+}
+
+// refine names the kind of a record that is only known to be malicious.
+func (l *labeller) refine(category, feed string) string {
+	if category == categoryMalicious {
+		for _, kind := range []string{feed, l.folder, categoryOfName(l.name)} {
+			if kind != "" && kind != categoryBenign && kind != categoryMalicious {
+				return kind
+			}
+		}
+	}
+	return category
+}
+
+// meanings maps the labels that a file has to categories.
+func (l *labeller) meanings(values []labelValue) (map[string]string, error) {
+	meanings := map[string]string{}
+	var numbers, unknown []labelValue
+	for _, value := range values {
+		switch category := format.Category(value.text); {
+		case category != "":
+			if value.text == l.benignLabel && category != categoryBenign {
+				return nil, fmt.Errorf("line %d: the label %q means malicious, and cannot be the --benign-label", value.line, value.text)
+			}
+			meanings[value.text] = category
+		case isNumeric(value.text):
+			numbers = append(numbers, value)
+		default:
+			unknown = append(unknown, value)
+		}
+	}
+	others := append(numbers, unknown...)
+	if len(others) == 0 {
+		return meanings, nil
+	}
+	has := func(text string) bool {
+		return slices.ContainsFunc(values, func(v labelValue) bool { return v.text == text })
+	}
+	benign, malicious := l.benignLabel, categoryMalicious
+	asserted := format.Asserted(l.column)
+	if asserted != "" && asserted != categoryBenign {
+		malicious = asserted
+	}
+	switch {
+	case benign != "" && (has(benign) || len(values) == 1 && isNumeric(benign) == isNumeric(values[0].text)):
+	case benign != "":
+		return nil, fmt.Errorf("no row has the --benign-label %q; column %.40q holds %s", benign, l.column, listLabels(values))
+	case len(unknown) > 0:
+		return nil, fmt.Errorf("line %d: unknown label %.40q in column %.40q; correct it, or name the benign label with --benign-label and all unknown ones are malicious",
+			unknown[0].line, unknown[0].text, l.column)
+	case len(meanings) > 0:
+		return nil, fmt.Errorf("line %d: column %.40q mixes words and numbers (%s); say which number is benign with --benign-label",
+			numbers[0].line, l.column, listLabels(values))
+	case slices.ContainsFunc(values, func(v labelValue) bool { return strings.ContainsAny(v.text, "-.e") }), !has("0") && (len(values) > 1 || !has("1")):
+		return nil, fmt.Errorf("the labels in column %.40q (%s) are ambiguous; say which is benign with --benign-label", l.column, listLabels(values))
+	default:
+		benign = "0"
+		if asserted == categoryBenign {
+			benign = "1"
+		}
+		l.notices = append(l.notices, fmt.Sprintf("numeric labels: taking %s as benign and the rest as malicious; --benign-label overrides that", benign))
+	}
+	for _, value := range others {
+		meanings[value.text] = malicious
+		if value.text == benign {
+			meanings[value.text] = categoryBenign
+		}
+	}
+	return meanings, nil
+}
+
+func listLabels(values []labelValue) string {
+	texts := make([]string, len(values))
+	for i, value := range values {
+		texts[i] = value.text
+	}
+	return listNames(texts)
+}
+
+// categoryOfFolders returns the category that the folders around a file name:
+// the innermost one of those inside the path that was given. Failing that, it is
+// that of a folder above the path, if a folder of the other class lies beside it.
+func categoryOfFolders(name, given string) string {
+	for folder := path.Dir(name); folder != "." && folder != "/"; folder = path.Dir(folder) {
+		if category := format.Category(path.Base(folder)); category != "" {
+			return category
+		}
+	}
+	folder, err := filepath.Abs(given)
+	for up := 0; err == nil && given != "-" && up < 2; up++ {
+		folder = filepath.Dir(folder)
+		category := format.Category(filepath.Base(folder))
+		if category != "" && hasFolder(filepath.Dir(folder), func(name string) bool { return opposed(format.Category(name), category) }) {
+			return category
+		}
+	}
+	return ""
+}
+
+func hasFolder(parent string, named func(string) bool) bool {
+	entries, _ := os.ReadDir(parent) // an unreadable folder gives no hint
+	return slices.ContainsFunc(entries, func(entry os.DirEntry) bool { return entry.IsDir() && named(entry.Name()) })
+}
+
+// categoryOfName returns the category that the words of a file's name agree on.
+func categoryOfName(name string) (category string) {
+	name = strings.ReplaceAll(strings.ToLower(path.Base(name)), "defacementsites", "defacement ")
+	for word := range strings.FieldsFuncSeq(name, func(r rune) bool { return !unicode.IsLetter(r) }) {
+		found := format.Category(word)
+		switch {
+		case word == "not" || word == "non" || word == "no" || opposed(found, category):
+			return ""
+		case slices.Contains(vagueWords, word):
+		case found != "" && (category == "" || category == categoryMalicious):
+			category = found
+		}
+	}
+	return category
+}
+
+// vagueWords are labels that mean other things in a name, as in "urls_clean.csv".
+var vagueWords = []string{"clean", "normal", "block", "allow"}

@@ -1,0 +1,97 @@
+package dataset
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/deepbf/deepbf/dataset/internal/input"
+)
+
+// Source is a file, folder or archive to load. The Path "-" is standard input.
+type Source struct {
+	Path  string
+	Label Label
+}
+
+// Options steers Load.
+type Options struct {
+	// Set picks from ISCX-URL-2016: "all", "spam", "defacement", "malware" or
+	// "phishing". Of other data, it keeps the benign records and that category.
+	// The zero value is "all".
+	Set string
+	// BenignLabel is the label that means benign, where labels are numbers or
+	// unknown words. The zero value reads 0 as benign and refuses unknown words.
+	BenignLabel string
+	// AllowOneClass accepts data that is all benign or all malicious.
+	AllowOneClass bool
+}
+
+// Load reads labelled URL lists, or labelled tables with the same columns. Rows
+// that cannot be used are counted in Data.Files. A file with no usable row, and
+// anything that could be read in two ways, is an error.
+func Load(ctx context.Context, sources []Source, opts Options) (*Data, error) {
+	if len(sources) == 0 {
+		return nil, errors.New("no data: give a file or folder, or --malicious and --benign")
+	}
+	set, err := parseSet(opts.Set)
+	if err != nil {
+		return nil, err
+	}
+	data := &Data{}
+	var sheets []*sheet
+	for i, source := range sources {
+		if source.Path == "-" && slices.ContainsFunc(sources[:i], func(s Source) bool { return s.Path == "-" }) {
+			return nil, errors.New("standard input is given twice, and can be read only once")
+		}
+		loaded, err := data.loadSource(ctx, source, set, opts.BenignLabel)
+		if err != nil {
+			return nil, err
+		}
+		sheets = append(sheets, loaded...)
+	}
+	if err := keepSet(sheets, set); err != nil {
+		return nil, err
+	}
+	if err := data.join(sheets); err != nil {
+		return nil, err
+	}
+	first := data.Records[0].Malicious
+	if !opts.AllowOneClass && !slices.ContainsFunc(data.Records, func(r Record) bool { return r.Malicious != first }) {
+		return nil, fmt.Errorf("the data has only one class: all %d records are %s; add some with --%s", len(data.Records), className(first), className(!first))
+	}
+	return data, nil
+}
+
+func (d *Data) loadSource(ctx context.Context, source Source, set, benignLabel string) ([]*sheet, error) {
+	listing, err := input.List(ctx, source.Path, false)
+	if err != nil {
+		return nil, err
+	}
+	defer listing.Close()
+	var jobs []job
+	if source.Label == Unlabelled {
+		var notices []string
+		if jobs, notices, err = planISCX(listing.Members, set); err != nil {
+			return nil, fmt.Errorf("%s: %w", input.Printable(source.Path), err)
+		}
+		d.Notices = append(d.Notices, notices...)
+	}
+	if jobs == nil {
+		for _, member := range listing.Members {
+			j := job{member: member, folder: categoryOfFolders(member.Name, source.Path)}
+			if source.Label != Unlabelled {
+				j.given = className(source.Label == Malicious)
+			}
+			jobs = append(jobs, j)
+		}
+	}
+	sheets := make([]*sheet, len(jobs))
+	for i, j := range jobs {
+		if sheets[i], err = loadSheet(ctx, j, benignLabel); err != nil {
+			return nil, fmt.Errorf("%s: %w", j.member.Path, err)
+		}
+	}
+	return sheets, nil
+}

@@ -1,0 +1,78 @@
+package dataset
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/deepbf/deepbf/dataset/internal/format"
+	"github.com/deepbf/deepbf/dataset/internal/input"
+)
+
+// Entry is one URL or host of a list.
+type Entry struct {
+	// Text is the URL as written, without the list's own syntax around it.
+	Text string
+	// Key is the canonical key, or "" if Err is set.
+	Key string
+	// HostOnly reports that the entry names a host and not one URL on it.
+	HostOnly bool
+	Line     int
+	// File is the Name of the File that holds the entry.
+	File string
+	// Err says why the line is no URL.
+	Err error
+}
+
+// Scan calls each for every entry of a file, folder or archive, or of standard
+// input if path is "-". It holds only a few lines in memory, and from a pipe or
+// terminal it delivers each line as it arrives.
+//
+// A line that should be a URL and is not becomes an entry with Err. Blank lines,
+// comments, headers and rules that block nothing are no entries. An empty list
+// is not an error. An error from each ends the scan and is returned as it is.
+func Scan(ctx context.Context, path string, each func(Entry) error) (files []File, err error) {
+	listing, err := input.List(ctx, path, true)
+	if err != nil {
+		return nil, err
+	}
+	defer listing.Close()
+	for _, member := range listing.Members {
+		sink := scanner{each: each}
+		err := readMember(ctx, member, &sink.file, &sink)
+		files = append(files, sink.file)
+		if sink.stopped != nil {
+			return files, sink.stopped
+		}
+		if err != nil {
+			return files, fmt.Errorf("%s: %w", member.Path, err)
+		}
+	}
+	return files, nil
+}
+
+type scanner struct {
+	each    func(Entry) error
+	file    File
+	stopped error
+}
+
+func (s *scanner) Begin(layout format.Layout) (bool, error) {
+	if !layout.HasURL {
+		return false, errors.New(`the table has no URLs; if it has, name their column "url"`)
+	}
+	return false, nil
+}
+
+func (s *scanner) Row(row format.Row) error {
+	key, err := keyOf(row)
+	if err == nil {
+		s.file.Read++
+	} else {
+		s.file.skip(row.Line, causeOf(err))
+	}
+	if !row.Inert {
+		s.stopped = s.each(Entry{Text: row.URL, Key: key, HostOnly: row.HostOnly && err == nil, Line: row.Line, File: s.file.Name, Err: err})
+	}
+	return s.stopped
+}
