@@ -192,5 +192,5 @@ func Index(name string) (int, bool) {
 
 // Approximate returns the columns whose values differ from the published ones by
 // enough to mislead a model. A model that is trained on a published table and
-// used on URLs should leave them out. The list may be empty.
+// used on URLs should leave them out. With these rules there are none.
 func Approximate() []string { return nil }

@@ -36,7 +36,8 @@ func borrowScratch() *scratch {
 // for concurrent use.
 func Extract(dst *[Count]float32, url string) {
 	r := (*row)(dst)
-	host, port, path := splitURL(url)
+	authority, path := splitURL(url)
+	host, port := splitPort(authority)
 	_, arguments, found := strings.Cut(path, "?")
 	if !found {
 		arguments = missing
@@ -56,7 +57,8 @@ func Extract(dst *[Count]float32, url string) {
 	}
 
 	r.setURL(url)
-	r.setHost(host, port)
+	r.setHost(host)
+	r.setAuthority(authority, port)
 	r.setPath(quoted)
 	r.setLastTokens(quoted)
 	r.setSegments(quoted)
@@ -83,21 +85,24 @@ func (r *row) setURL(url string) {
 	r.setAlternations(url, ldlURL, dldURL)
 }
 
-func (r *row) setHost(host, port string) {
-	labels := tokens(host, dot)
+func (r *row) setHost(host string) {
+	labels, length := pieces(host, dot)
 	r[hostLength] = float32(len(host))
 	r[hostTokens], r[topLevel] = float32(labels), float32(labels)
-	r[hostTokenMean] = ratio(len(host)-strings.Count(host, "."), labels)
+	r[hostTokenMean] = ratio(length, labels)
 	r[hostTokenMax] = float32(longestToken(host, dot))
 	r[wordHost] = float32(longestWord(host))
 	r[delimitersHost] = float32(strings.Count(host, "-"))
-	runs := longestToken(host, digit|other) + longestToken(host, letter|other) + longestToken(host, letter|digit)
-	r[continuity] = ratio(runs, len(host))
 	r[digitsHost] = float32(r.setMix(host, rateHost, symbolsHost, entropyHost))
 	r[lettersHost] = float32(count(host, letter))
 	r.setAlternations(host, ldlHost, dldHost)
-
 	r[hostIsAddress] = absent // its only published value
+}
+
+func (r *row) setAuthority(authority, port string) {
+	runs := longestToken(authority, digit|other) + longestToken(authority, letter|other) +
+		longestToken(authority, letter|digit)
+	r[continuity] = ratio(runs, len(authority))
 	switch port {
 	case "":
 		r[portEighty] = absent

@@ -13,19 +13,22 @@ const (
 	missing = "-1"
 )
 
-// splitURL returns the host, the port and everything after them. The scheme is optional.
-func splitURL(url string) (host, port, path string) {
+// splitURL returns the host with its port, and everything after them. The
+// scheme, which is optional, and the user-info belong to neither.
+func splitURL(url string) (authority, path string) {
 	end := authorityEnd(url)
 	if strings.HasSuffix(url[:end], ":") && strings.HasPrefix(url[end:], "//") {
 		url = url[end+len("//"):]
 		end = authorityEnd(url)
 	}
-	host, path = url[:end], url[end:]
-	host = host[strings.LastIndexByte(host, '@')+1:]
-	if colon := strings.LastIndexByte(host, ':'); colon > strings.LastIndexByte(host, ']') {
-		host, port = host[:colon], host[colon+1:]
+	return url[strings.LastIndexByte(url[:end], '@')+1 : end], url[end:]
+}
+
+func splitPort(authority string) (host, port string) {
+	if colon := strings.LastIndexByte(authority, ':'); colon > strings.LastIndexByte(authority, ']') {
+		return authority[:colon], authority[colon+1:]
 	}
-	return host, port, path
+	return authority, ""
 }
 
 func authorityEnd(text string) int {
