@@ -93,22 +93,11 @@ func readMember(ctx context.Context, member input.Member, file *File, sink forma
 	return err
 }
 
-// keyOf returns the canonical key of a row's URL, or why it has none.
+// keyOf returns the canonical key of a row's URL, or why it has none. The
+// error never holds the row's text.
 func keyOf(row format.Row) (string, error) {
 	if row.Err != nil {
 		return "", row.Err
 	}
 	return canon.Key(row.URL)
-}
-
-// causeOf words an error for a Reason, without the row's own text.
-func causeOf(err error) string {
-	var problem format.Problem
-	switch {
-	case errors.As(err, &problem):
-		return string(problem)
-	case errors.Is(err, canon.ErrTooLong):
-		return "URL longer than 64 KiB"
-	}
-	return string(format.NotURL)
 }

@@ -35,12 +35,32 @@ func (d *Data) join(sheets []*sheet) error {
 		}
 		s.records = nil
 		d.Files = append(d.Files, s.file)
-		for _, notice := range s.notices {
-			d.Notices = append(d.Notices, input.Printable(s.file.Name)+": "+notice)
-		}
 	}
+	d.Notices = append(d.Notices, fileNotices(sheets)...)
 	d.Notices = append(append(d.Notices, records.conflicts()...), extra.conflicts()...)
 	return nil
+}
+
+// fileNotices says each thing once, however many files it holds for.
+func fileNotices(sheets []*sheet) []string {
+	var notices []string
+	files := map[string][]string{}
+	for _, s := range sheets {
+		for _, notice := range s.notices {
+			if files[notice] == nil {
+				notices = append(notices, notice)
+			}
+			files[notice] = append(files[notice], s.file.Name)
+		}
+	}
+	for i, notice := range notices {
+		subject := input.Printable(files[notice][0])
+		if others := len(files[notice]) - 1; others > 0 {
+			subject += fmt.Sprintf(" and %d more", others)
+		}
+		notices[i] = subject + ": " + notice
+	}
+	return notices
 }
 
 func (d *Data) chooseColumns(sheets []*sheet) error {
@@ -132,6 +152,9 @@ type census struct {
 	example Record
 }
 
+// neither is the bit, beside Benign and Malicious, of a record without a label.
+const neither Label = 4
+
 func newCensus(size int) *census { return &census{classes: make(map[string]Label, size)} }
 
 func (c *census) add(records []Record) (duplicates int) {
@@ -139,6 +162,8 @@ func (c *census) add(records []Record) (duplicates int) {
 		key, label := record.FilterKey(), Benign
 		if record.Malicious {
 			label = Malicious
+		} else if record.Category == categoryUnlabelled {
+			label = neither
 		}
 		seen := c.classes[key]
 		if seen != Unlabelled {
@@ -148,7 +173,7 @@ func (c *census) add(records []Record) (duplicates int) {
 			continue
 		}
 		c.classes[key] = seen | label
-		if seen != Unlabelled {
+		if label != neither && seen&^neither != 0 {
 			if c.both++; c.both == 1 {
 				c.example = record
 			}

@@ -63,6 +63,7 @@ type labeller struct {
 	name          string // of the file
 	column        string
 	benignLabel   string // normalised
+	allowNone     bool
 	notices       []string
 }
 
@@ -97,11 +98,13 @@ func (l *labeller) categories(values []labelValue) ([]string, error) {
 			category = whole
 		case value.feed != "":
 			category = value.feed
+			l.notices = append(l.notices, fmt.Sprintf("taken as %s, from its format", category))
 		case len(written) == 0:
-			if category = categoryOfName(l.name); category == "" {
+			if category = categoryOfName(l.name); category != "" {
+				l.notices = append(l.notices, fmt.Sprintf("taken as %s, from its name", category))
+			} else if category = categoryUnlabelled; !l.allowNone {
 				return nil, errNoLabels
 			}
-			l.notices = append(l.notices, fmt.Sprintf("taken as %s, from its name", category))
 		}
 		categories[i] = l.refine(category, value.feed)
 	}

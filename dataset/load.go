@@ -26,6 +26,9 @@ type Options struct {
 	BenignLabel string
 	// AllowOneClass accepts data that is all benign or all malicious.
 	AllowOneClass bool
+	// AllowUnlabelled accepts a file without labels, for a look at it. Its records
+	// have the Category "unlabelled" and are not Malicious.
+	AllowUnlabelled bool
 }
 
 // Load reads labelled URL lists, or labelled tables with the same columns. Rows
@@ -45,7 +48,7 @@ func Load(ctx context.Context, sources []Source, opts Options) (*Data, error) {
 		if source.Path == "-" && slices.ContainsFunc(sources[:i], func(s Source) bool { return s.Path == "-" }) {
 			return nil, errors.New("standard input is given twice, and can be read only once")
 		}
-		loaded, err := data.loadSource(ctx, source, set, opts.BenignLabel)
+		loaded, err := data.loadSource(ctx, source, set, opts)
 		if err != nil {
 			return nil, err
 		}
@@ -64,7 +67,7 @@ func Load(ctx context.Context, sources []Source, opts Options) (*Data, error) {
 	return data, nil
 }
 
-func (d *Data) loadSource(ctx context.Context, source Source, set, benignLabel string) ([]*sheet, error) {
+func (d *Data) loadSource(ctx context.Context, source Source, set string, opts Options) ([]*sheet, error) {
 	listing, err := input.List(ctx, source.Path, false)
 	if err != nil {
 		return nil, err
@@ -89,7 +92,7 @@ func (d *Data) loadSource(ctx context.Context, source Source, set, benignLabel s
 	}
 	sheets := make([]*sheet, len(jobs))
 	for i, j := range jobs {
-		if sheets[i], err = loadSheet(ctx, j, benignLabel); err != nil {
+		if sheets[i], err = loadSheet(ctx, j, opts); err != nil {
 			return nil, fmt.Errorf("%s: %w", j.member.Path, err)
 		}
 	}

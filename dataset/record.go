@@ -9,10 +9,11 @@ import (
 	"github.com/zeebo/xxh3"
 )
 
-// The categories of records whose label says no more than their class.
+// The categories that name no kind of attack.
 const (
-	categoryBenign    = "benign"
-	categoryMalicious = "malicious"
+	categoryBenign     = "benign"
+	categoryMalicious  = "malicious"
+	categoryUnlabelled = "unlabelled"
 )
 
 // Record is one labelled URL or table row.

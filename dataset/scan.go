@@ -69,7 +69,7 @@ func (s *scanner) Row(row format.Row) error {
 	if err == nil {
 		s.file.Read++
 	} else {
-		s.file.skip(row.Line, causeOf(err))
+		s.file.skip(row.Line, err.Error())
 	}
 	if !row.Inert {
 		s.stopped = s.each(Entry{Text: row.URL, Key: key, HostOnly: row.HostOnly && err == nil, Line: row.Line, File: s.file.Name, Err: err})

@@ -35,7 +35,7 @@ type job struct {
 	extra         bool
 }
 
-func loadSheet(ctx context.Context, j job, benignLabel string) (*sheet, error) {
+func loadSheet(ctx context.Context, j job, opts Options) (*sheet, error) {
 	s := &sheet{path: j.member.Path, extra: j.extra, labelAt: map[labelValue]int32{}}
 	if err := readMember(ctx, j.member, &s.file, s); err != nil {
 		return nil, err
@@ -43,7 +43,8 @@ func loadSheet(ctx context.Context, j job, benignLabel string) (*sheet, error) {
 	if len(s.records) == 0 {
 		return nil, s.file.errNoRows()
 	}
-	labeller := labeller{given: j.given, folder: j.folder, name: j.member.Name, column: s.layout.Label, benignLabel: normalLabel(benignLabel)}
+	labeller := labeller{given: j.given, folder: j.folder, name: j.member.Name, column: s.layout.Label,
+		benignLabel: normalLabel(opts.BenignLabel), allowNone: opts.AllowUnlabelled}
 	categories, err := labeller.categories(s.labels)
 	if err != nil {
 		return nil, err
@@ -67,7 +68,7 @@ func (s *sheet) Row(row format.Row) error {
 		record.Key, err = keyOf(row)
 	}
 	if err != nil {
-		s.file.skip(row.Line, causeOf(err))
+		s.file.skip(row.Line, err.Error())
 		return nil
 	}
 	if s.layout.Label != "" {
@@ -107,7 +108,7 @@ func (s *sheet) applyLabels(categories []string) {
 			s.file.skip(s.labels[s.labelOf[i]].line, "no label")
 			continue
 		}
-		record.Malicious = record.Category != categoryBenign
+		record.Malicious = record.Category != categoryBenign && record.Category != categoryUnlabelled
 		for c, value := range record.Values {
 			if math.IsNaN(float64(value)) {
 				record.Values[c] = 0

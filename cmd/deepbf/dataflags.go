@@ -12,6 +12,8 @@ import (
 type dataFlags struct {
 	malicious, benign []string
 	set, benignLabel  string
+	// allowUnlabelled is set by a command that only describes the data.
+	allowUnlabelled bool
 }
 
 func (f *dataFlags) register(cmd *cobra.Command) {
@@ -41,7 +43,7 @@ const dataFilesShown = 12
 
 // load reads the data and tells the user on standard error what it found.
 func (f *dataFlags) load(cmd *cobra.Command, args []string, allowOneClass bool) (*dataset.Data, error) {
-	options := dataset.Options{Set: f.set, BenignLabel: f.benignLabel, AllowOneClass: allowOneClass}
+	options := dataset.Options{Set: f.set, BenignLabel: f.benignLabel, AllowOneClass: allowOneClass, AllowUnlabelled: f.allowUnlabelled}
 	data, err := dataset.Load(cmd.Context(), f.sources(args), options)
 	if err != nil {
 		return nil, err

@@ -17,7 +17,10 @@ type column struct {
 	words, flags int
 }
 
-var date = regexp.MustCompile(`^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T].*)?$`)
+var (
+	date       = regexp.MustCompile(`^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T].*)?$`)
+	jpcertTime = regexp.MustCompile(`^\d{4}/\d\d?/\d\d? \d\d?:\d\d`)
+)
 
 func profile(rows [][]cell, width int) []column {
 	columns := make([]column, width)
@@ -68,12 +71,12 @@ func newTable(names []string, delimiter, quote byte, sample []input.Line) (*tabl
 	t := &table{delimiter: delimiter, quote: quote, names: names, folded: make([]string, len(names))}
 	for i, name := range names {
 		t.folded[i] = fold(name)
-		if feed := feedOf(t.folded[i]); feed != "" {
+		if feed, ok := feedsByColumn[t.folded[i]]; ok {
 			t.feed = feed
 		}
 	}
-	if slices.Equal(t.folded, []string{"date", "url", "description"}) {
-		t.jpcert = true
+	if slices.Equal(t.folded, []string{"date", "url", "description"}) && len(rows) > 0 && jpcertTime.MatchString(rows[0][0].text) {
+		t.feed = feed{"jpcert", "phishing"}
 	}
 	columns := profile(rows, len(names))
 	t.url = t.findURL(columns)
@@ -126,7 +129,7 @@ func (t *table) findURL(columns []column) int {
 }
 
 func (t *table) findLabel(columns []column) int {
-	if t.feed != "" {
+	if t.feed.name != "" {
 		return -1
 	}
 	if i := t.find(labelNames, func(int) bool { return true }); i >= 0 {
@@ -143,8 +146,7 @@ func (t *table) findLabel(columns []column) int {
 	if i := t.find(likelyLabelNames, func(i int) bool { return columns[i].holdsFlags() }); i >= 0 {
 		return i
 	}
-	// JPCERT describes a URL by the brand that it imitates.
-	if i := slices.IndexFunc(columns, column.holdsWords); i >= 0 && !t.jpcert {
+	if i := slices.IndexFunc(columns, column.holdsWords); i >= 0 {
 		return i
 	}
 	if i := t.find(likelyLabelNames, func(int) bool { return true }); i >= 0 {

@@ -158,8 +158,8 @@ func (j *jsonReader) object(at place) error {
 		if label, rank := jsonLabel(name, text); rank < labelRank {
 			row.Label, labelRank = label, rank
 		}
-		if feed := feedOf(name); feed != "" {
-			row.Feed = feed
+		if feed, ok := feedsByColumn[name]; ok {
+			row.Feed = feed.category
 		}
 	}
 	if at.inRow || urlRank == len(urlNames) {

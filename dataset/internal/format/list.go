@@ -17,12 +17,12 @@ const (
 )
 
 const (
-	localName    Problem = "local name in a hosts file"
-	realAddress  Problem = "hosts line that does not block"
-	exception    Problem = "adblock exception rule"
-	cosmetic     Problem = "adblock cosmetic rule"
-	pattern      Problem = "adblock pattern that names no one host or URL"
-	narrowOption Problem = "adblock rule that does not block everywhere"
+	localName    problem = "local name in a hosts file"
+	realAddress  problem = "hosts line that does not block"
+	exception    problem = "adblock exception rule"
+	cosmetic     problem = "adblock cosmetic rule"
+	pattern      problem = "adblock pattern that names no one host or URL"
+	narrowOption problem = "adblock rule that does not block everywhere"
 )
 
 func listStyle(sample []input.Line, adblock bool) string {
@@ -86,7 +86,7 @@ func appendListRows(rows []Row, line input.Line, style string) []Row {
 	return append(rows, urlRow(cutComment(text)))
 }
 
-func inert(text string, why Problem) Row { return Row{URL: text, Err: why, Inert: true} }
+func inert(text string, why problem) Row { return Row{URL: text, Err: why, Inert: true} }
 
 // urlRow makes a row of a URL or host, less what a spreadsheet or a slip of the
 // hand has put around it.
@@ -199,9 +199,10 @@ func adblockRow(rule string) Row {
 	} else {
 		target = strings.TrimPrefix(target, "|")
 	}
-	target = strings.TrimSuffix(strings.TrimSuffix(target, "|"), "^")
+	target, closed := strings.CutSuffix(strings.TrimSuffix(target, "|"), "^")
 	host, _, _ := strings.Cut(target, "/")
-	if strings.ContainsAny(target, "*^") || !hasScheme(target) && !isWholeHost(host) || !anchored && !looksLikeURL(target) {
+	whole := hasScheme(target) || isWholeHost(host) || anchored && closed && strings.Contains(host, ".")
+	if !whole || strings.ContainsAny(target, "*^") || !anchored && !looksLikeURL(target) {
 		return inert(rule, pattern)
 	}
 	// "||example.com/" matches every URL of the host.

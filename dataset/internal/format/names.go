@@ -67,15 +67,13 @@ func Category(word string) string { return categories[fold(word)] }
 // name such as "is_phishing", or "" if the name does not say.
 func Asserted(column string) string { return categories[strings.TrimPrefix(fold(column), "is")] }
 
-// feedOf names the category of the known feed that has this column.
-func feedOf(folded string) string {
-	switch folded {
-	case "phishid":
-		return "phishing"
-	case "urlhauslink", "urlhausreference":
-		return "malware"
-	}
-	return ""
+// feed is a publisher's format, in which all entries have one category.
+type feed struct{ name, category string }
+
+var feedsByColumn = map[string]feed{
+	"phishid":          {"phishtank", "phishing"},
+	"urlhauslink":      {"urlhaus", "malware"},
+	"urlhausreference": {"urlhaus", "malware"},
 }
 
 // looksLikeURL is stricter than canon.Key, which reads "0.5" as an address.

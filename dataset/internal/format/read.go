@@ -42,15 +42,12 @@ type Sink interface {
 	Row(Row) error
 }
 
-// Problem is why a row is skipped. It never holds the row's text.
-type Problem string
+// problem is why a row is skipped. It never holds the row's text.
+type problem string
 
-func (p Problem) Error() string { return string(p) }
+func (p problem) Error() string { return string(p) }
 
-// NotURL is the Problem of text that should be a URL.
-const NotURL Problem = "not a URL"
-
-const lineTooLong Problem = "line longer than 1 MiB"
+const lineTooLong problem = "line longer than 1 MiB"
 
 // sampleLines is how many lines a format is recognised from.
 const sampleLines = 200

@@ -16,25 +16,22 @@ type table struct {
 	url, label int
 	features   []int
 	ignored    []string
-	feed       string
-	jpcert     bool
+	feed       feed
 	// mark is the decimal mark, or 0 while no cell has shown it.
 	mark byte
 }
 
 const (
-	tooFewCells  Problem = "fewer cells than the header"
-	tooManyCells Problem = "more cells than the header"
+	tooFewCells  problem = "fewer cells than the header"
+	tooManyCells problem = "more cells than the header"
 	// maxCellLines is how many lines a quoted cell may run over.
 	maxCellLines = 50
 )
 
 func (t *table) format() string {
 	switch {
-	case t.feed == "phishing":
-		return "phishtank"
-	case t.feed == "malware":
-		return "urlhaus"
+	case t.feed.name != "":
+		return t.feed.name
 	case t.delimiter == '\t':
 		return "tsv"
 	}
@@ -80,7 +77,7 @@ func (t *table) read(lines *input.Lines, sink Sink) error {
 				return fmt.Errorf("line %d: %w", line.Number, err)
 			}
 		}
-		row.Line, row.Feed = line.Number, t.feed
+		row.Line, row.Feed = line.Number, t.feed.category
 		if err := sink.Row(row); err != nil {
 			return err
 		}
@@ -159,7 +156,7 @@ func (t *table) row(cells []cell, text string) (Row, error) {
 		}
 		var ok bool
 		if row.Values[i], ok = parseNumber(text, mark); !ok {
-			row.Err = Problem(fmt.Sprintf("not a number in column %.40q", t.names[at]))
+			row.Err = problem(fmt.Sprintf("not a number in column %.40q", t.names[at]))
 			break
 		}
 	}
