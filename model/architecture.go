@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/deepbf/deepbf/model/internal/stack"
 )
 
 // Kind is the type of a layer.
@@ -13,15 +15,15 @@ type Kind uint8
 const (
 	// Conv is a convolution with stride 1 and zero padding that keeps the side:
 	// (Size-1)/2 cells before the grid and Size/2 after it.
-	Conv Kind = iota
+	Conv Kind = stack.Conv
 	// MaxPool keeps the largest value of each window. The stride is Size, and
 	// cells that fill no window are dropped. A window larger than its input
 	// shrinks to the input.
-	MaxPool
+	MaxPool Kind = stack.MaxPool
 	// AvgPool keeps the mean of each window; the windows are those of MaxPool.
-	AvgPool
+	AvgPool Kind = stack.AvgPool
 	// Dense is a fully connected layer. Only dense layers may follow it.
-	Dense
+	Dense Kind = stack.Dense
 )
 
 // Layer is one hidden layer. Fields that its kind does not use are zero.
@@ -30,7 +32,8 @@ type Layer struct {
 	Size  int // side of the filter or of the pool's window
 	Units int // maps of a convolution, or width of a dense layer
 	// Mean and Deviation describe the normal distribution of the initial
-	// weights. A Deviation of 0 stands for He's, sqrt(2/inputs).
+	// weights. A Deviation of 0 stands for He's, sqrt(2/n), where n is how
+	// many of a unit's inputs lie inside the grid, on average.
 	Mean, Deviation float32
 }
 
@@ -52,10 +55,9 @@ const (
 	maxUnits      = 1 << 14
 	maxParameters = 1 << 27
 	maxValues     = 1 << 22 // the outputs of all layers for one row
+	maxFanIn      = 1 << 20 // the weights of one unit
+	maxTaps       = 1 << 24 // cells times taps, over all convolutions
 )
-
-// classes is the width of the output layer: benign, then malicious.
-const classes = 2
 
 // Side returns the side of the smallest square grid that holds width values.
 func Side(width int) int {
@@ -74,12 +76,21 @@ func (a Architecture) Validate(side int) error {
 	if n := a.Parameters(side); n > maxParameters {
 		return fmt.Errorf("the network has %d parameters; the limit is %d", n, maxParameters)
 	}
-	values := 0
+	values, fanIn, taps := 0, 0, 0
 	for _, s := range a.stages(side) {
-		values += s.outSide * s.outSide * s.outChannels
+		values += s.OutSide * s.OutSide * s.OutChannels
+		if s.Units > 0 {
+			fanIn = max(fanIn, s.FanIn())
+			taps += s.OutSide * s.OutSide * s.Size * s.Size
+		}
 	}
-	if values > maxValues {
+	switch {
+	case values > maxValues:
 		return fmt.Errorf("the layers put out %d values for each row; the limit is %d", values, maxValues)
+	case fanIn > maxFanIn:
+		return fmt.Errorf("a unit has %d inputs; the limit is %d", fanIn, maxFanIn)
+	case taps > maxTaps:
+		return fmt.Errorf("the filters have %d taps over all cells; the limit is %d", taps, maxTaps)
 	}
 	return nil
 }
@@ -126,7 +137,7 @@ func (l Layer) pools() bool { return l.Kind == MaxPool || l.Kind == AvgPool }
 func (a Architecture) Parameters(side int) int {
 	total := 0
 	for _, s := range a.stages(side) {
-		total += (s.fanIn() + 1) * s.Units
+		total += (s.FanIn() + 1) * s.Units
 	}
 	return total
 }
@@ -136,46 +147,9 @@ func (a Architecture) Parameters(side int) int {
 func (a Architecture) FLOPs(side int) float64 {
 	total := 0.0
 	for _, s := range a.stages(side) {
-		total += 6 * float64(s.fanIn()) * float64(s.Units) * float64(s.outSide*s.outSide)
+		total += 6 * float64(s.FanIn()) * float64(s.Units) * float64(s.OutSide*s.OutSide)
 	}
 	return total
 }
 
-// stage is a layer with the shapes of its input and output.
-type stage struct {
-	Layer
-	inSide, inChannels   int
-	outSide, outChannels int
-}
-
-// fanIn returns the number of weights of one unit.
-func (s stage) fanIn() int {
-	if s.Kind == Dense {
-		return s.inSide * s.inSide * s.inChannels
-	}
-	return s.Size * s.Size * s.inChannels
-}
-
-// stages returns the hidden layers and then the output layer.
-func (a Architecture) stages(side int) []stage {
-	stages := make([]stage, 0, len(a.Layers)+1)
-	channels := 1
-	for _, layer := range a.Layers {
-		s := stage{Layer: layer, inSide: side, inChannels: channels}
-		if layer.pools() {
-			s.Size = max(min(layer.Size, side), 1)
-			side /= s.Size
-		} else {
-			channels = layer.Units
-			if a.CReLU {
-				channels *= 2
-			}
-			if layer.Kind == Dense {
-				side = 1
-			}
-		}
-		s.outSide, s.outChannels = side, channels
-		stages = append(stages, s)
-	}
-	return append(stages, stage{Layer{Kind: Dense, Units: classes}, side, channels, 1, classes})
-}
+func (a Architecture) stages(side int) []stack.Stage { return stack.Stages(a.Layers, side, a.CReLU) }

@@ -1,0 +1,146 @@
+package kernel
+
+// Windows lists the windows of a pool by their offsets in a fine and a coarse row.
+type Windows struct {
+	cells                             []int32 // a corner in the fine row, then its result in the coarse one
+	window                            []int32 // a window's values, from its corner
+	lastCorner, lastValue, lastCoarse int
+}
+
+// NewWindows returns side×side windows of size×size cells, given the strides of
+// lines and of cells in both rows.
+func NewWindows(side, size, fineLine, fineCell, coarseLine, coarseCell int) *Windows {
+	w := &Windows{}
+	for i := range size * size {
+		w.lastValue = i/size*fineLine + i%size*fineCell
+		w.window = append(w.window, int32(w.lastValue))
+	}
+	for i := range side * side {
+		w.lastCorner, w.lastCoarse = size*(i/side*fineLine+i%side*fineCell), i/side*coarseLine+i%side*coarseCell
+		w.cells = append(w.cells, int32(w.lastCorner), int32(w.lastCoarse))
+	}
+	return w
+}
+
+// Marks returns how many marks the windows of one row take.
+func (w *Windows) Marks() int { return len(w.cells) / 2 * len(w.window) }
+
+// Pooling is an activation and a pool over one vector of channels.
+type Pooling struct {
+	Windows      *Windows
+	Fine, Coarse []float32
+	// Marks has a bit for each fine value, set if it rose above Floor and, in a
+	// maximum, above the values before it. That is all the gradient needs.
+	Marks                    []uint16
+	Rows, FineRow, CoarseRow int
+	// Max takes a window's maximum in place of its sum.
+	Max bool
+	// A fine value x counts as max(Sign·x, Floor), and results are multiplied by Scale.
+	Sign, Floor, Scale float32
+}
+
+type poolArgs struct {
+	fine, coarse, total                            *float32
+	marks                                          *uint16
+	cells, window                                  *int32
+	nCells, nWindow, rows, fineRow, coarseRow, add int
+	sign, floor, scale                             float32
+}
+
+func (p *Pooling) args(lanes int) poolArgs {
+	w := p.Windows
+	return poolArgs{
+		fine:   reach(p.Fine, (p.Rows-1)*p.FineRow+w.lastCorner+w.lastValue+lanes-1),
+		coarse: reach(p.Coarse, (p.Rows-1)*p.CoarseRow+w.lastCoarse+lanes-1),
+		marks:  reach(p.Marks, p.Rows*w.Marks()-1),
+		cells:  &w.cells[0], nCells: len(w.cells) / 2, window: &w.window[0], nWindow: len(w.window),
+		rows: p.Rows, fineRow: floatBytes * p.FineRow, coarseRow: floatBytes * p.CoarseRow,
+		sign: p.Sign, floor: p.Floor, scale: p.Scale,
+	}
+}
+
+// Pool fills Coarse and Marks from Fine.
+func (s *Set) Pool(p *Pooling) {
+	switch {
+	case s.asm == nil:
+		poolGo(p, s.Lanes)
+	case p.Max:
+		s.asm.maxPool(p.args(s.Lanes))
+	default:
+		s.asm.sumPool(p.args(s.Lanes))
+	}
+}
+
+// Spread is the gradient of Pool: it hands the gradients in Coarse to the values
+// that counted, in Fine, adding to what Fine holds if add is set. It also adds
+// each channel's shares to total.
+func (s *Set) Spread(p *Pooling, total []float32, add bool) {
+	if s.asm == nil {
+		spreadGo(p, total[:s.Lanes], add)
+		return
+	}
+	args := p.args(s.Lanes)
+	args.total, args.scale = reach(total, s.Lanes-1), p.Sign*p.Scale
+	if add {
+		args.add = 1
+	}
+	if p.Max {
+		s.asm.maxSpread(args)
+	} else {
+		s.asm.sumSpread(args)
+	}
+}
+
+// each visits the windows of all rows.
+func (p *Pooling) each(lanes int, visit func(fine, coarse []float32, marks []uint16)) {
+	cells, size, marks := p.Windows.cells, len(p.Windows.window), p.Marks
+	for row := range p.Rows {
+		for i := 0; i < len(cells); i += 2 {
+			visit(p.Fine[row*p.FineRow+int(cells[i]):], p.Coarse[row*p.CoarseRow+int(cells[i+1]):][:lanes], marks[:size])
+			marks = marks[size:]
+		}
+	}
+}
+
+func poolGo(p *Pooling, lanes int) {
+	p.each(lanes, func(fine, coarse []float32, marks []uint16) {
+		clear(marks)
+		for lane := range coarse {
+			bar, sum := p.Floor, float32(0)
+			for i, offset := range p.Windows.window {
+				value := p.Sign * fine[int(offset)+lane]
+				var above uint16
+				if value > bar {
+					above = 1
+				}
+				marks[i] |= above << (lane % maxLanes)
+				if value = max(value, bar); p.Max {
+					bar, sum = value, value
+				} else {
+					sum += value
+				}
+			}
+			coarse[lane] = p.Scale * sum
+		}
+	})
+}
+
+func spreadGo(p *Pooling, total []float32, add bool) {
+	p.each(len(total), func(fine, coarse []float32, marks []uint16) {
+		var taken uint16
+		for i := len(marks) - 1; i >= 0; i-- {
+			mark, values := marks[i]&^taken, fine[p.Windows.window[i]:][:len(total)]
+			if p.Max {
+				taken |= mark
+			}
+			if !add {
+				clear(values)
+			}
+			for lane := range values {
+				share := p.Sign * p.Scale * coarse[lane] * float32(mark>>(lane%maxLanes)&1)
+				values[lane] += share
+				total[lane] += share
+			}
+		}
+	})
+}

@@ -1,0 +1,128 @@
+package kernel
+
+// Plan lists sums of matrix products by their offsets. A convolution has a sum
+// for each cell of its output and a term for each tap that sees the grid.
+type Plan struct {
+	// entries holds, for each sum, c and its number of terms, then a and b of each.
+	entries             []int32
+	sums, terms         int
+	count               int // index in entries of the last sum's number of terms
+	lastA, lastB, lastC int
+}
+
+// Add adds the term A[a:]·B[b:] to the sum at C[c:]. The terms of one sum must
+// be added one after another.
+func (p *Plan) Add(c, a, b int) {
+	if p.sums == 0 || p.entries[p.count-1] != int32(c) {
+		p.entries = append(p.entries, int32(c), 0)
+		p.count = len(p.entries) - 1
+		p.sums++
+	}
+	p.entries[p.count]++
+	p.entries = append(p.entries, int32(a), int32(b))
+	p.terms++
+	p.lastA, p.lastB, p.lastC = max(p.lastA, a), max(p.lastB, b), max(p.lastC, c)
+}
+
+// Terms returns the number of terms in all sums.
+func (p *Plan) Terms() int { return p.terms }
+
+// Product stands for this, for each sum c of the plan and each of its terms a, b:
+//
+//	C[c*CUnit + row*CRow + column] += A[a + row*ARow + k*AStep] * B[b*BUnit + k*BStep + column]
+//
+// over row < Rows, column < Columns and k < Depth. Each result adds its terms in
+// the plan's order and k rising, so it does not depend on the other rows.
+type Product struct {
+	Plan    *Plan
+	A, B, C []float32
+	// Bias is each row's starting value; nil stands for zeros.
+	Bias []float32
+	// Add starts from what C holds, in place of Bias.
+	Add bool
+	// Columns is a whole number of vectors, at most Set.Vectors.
+	Rows, Columns, Depth int
+	ARow, AStep          int
+	BUnit, BStep         int
+	CUnit, CRow          int
+}
+
+type tileArgs struct {
+	a, b, c, bias                                       *float32
+	plan                                                *int32
+	sums, depth, aRow, aStep, bStep, bUnit, cRow, cUnit int
+}
+
+var zeros [maxVectors * maxLanes]float32
+
+// Multiply carries out a product.
+func (s *Set) Multiply(p *Product) {
+	bias := p.Bias
+	if bias == nil {
+		bias = zeros[:]
+	}
+	if s.asm == nil {
+		multiplyGo(p, bias)
+		return
+	}
+	reach(p.A, p.Plan.lastA+(p.Rows-1)*p.ARow+(p.Depth-1)*p.AStep)
+	reach(p.C, p.Plan.lastC*p.CUnit+(p.Rows-1)*p.CRow+p.Columns-1)
+	args := tileArgs{
+		b:    reach(p.B, p.Plan.lastB*p.BUnit+(p.Depth-1)*p.BStep+p.Columns-1),
+		plan: &p.Plan.entries[0], sums: p.Plan.sums, depth: p.Depth,
+		aRow: floatBytes * p.ARow, aStep: floatBytes * p.AStep,
+		bUnit: floatBytes * p.BUnit, bStep: floatBytes * p.BStep,
+		cUnit: floatBytes * p.CUnit, cRow: floatBytes * p.CRow,
+	}
+	if !p.Add {
+		args.bias = reach(bias, p.Columns-1)
+	}
+	// Tiles of nearly equal height leave no short one to wait on latency.
+	tiles := s.asm.tiles[p.Columns/s.Lanes-1]
+	count := (p.Rows + len(tiles) - 1) / len(tiles)
+	short, tall := p.Rows/count, p.Rows%count
+	for tile, row := 0, 0; tile < count; tile++ {
+		height := short
+		if tile < tall {
+			height++
+		}
+		args.a, args.c = &p.A[row*p.ARow], &p.C[row*p.CRow]
+		tiles[height-1](args)
+		row += height
+	}
+}
+
+func multiplyGo(p *Product, bias []float32) {
+	for row := range p.Rows {
+		for rest := p.Plan.entries; len(rest) > 0; {
+			c, terms := p.C[int(rest[0])*p.CUnit+row*p.CRow:][:p.Columns], rest[2:2+2*rest[1]]
+			rest = rest[2+len(terms):]
+			if !p.Add {
+				copy(c, bias[:p.Columns])
+			}
+			for column := 0; column < p.Columns; column += 8 {
+				for t := 0; t < len(terms); t += 2 {
+					a, b := p.A[int(terms[t])+row*p.ARow:], p.B[int(terms[t+1])*p.BUnit+column:]
+					addTerm((*[8]float32)(c[column:]), a, b, p.AStep, p.BStep, p.Depth)
+				}
+			}
+		}
+	}
+}
+
+// addTerm names its eight sums so that the compiler keeps them in registers.
+func addTerm(c *[8]float32, a, b []float32, aStep, bStep, depth int) {
+	c0, c1, c2, c3, c4, c5, c6, c7 := c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
+	for i, j := 0, 0; depth > 0; i, j, depth = i+aStep, j+bStep, depth-1 {
+		x, y := a[i], (*[8]float32)(b[j:j+8])
+		c0 += x * y[0]
+		c1 += x * y[1]
+		c2 += x * y[2]
+		c3 += x * y[3]
+		c4 += x * y[4]
+		c5 += x * y[5]
+		c6 += x * y[6]
+		c7 += x * y[7]
+	}
+	c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7] = c0, c1, c2, c3, c4, c5, c6, c7
+}

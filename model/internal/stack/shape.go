@@ -1,0 +1,42 @@
+package stack
+
+// Shape is the layout of a batch of grids.
+type Shape struct {
+	side int
+	// A cell has one half, or two after CReLU. Each takes half values, of which
+	// the first channels are in use.
+	halves, half, channels int
+	// A line has margins of zero cells, so that a filter can slide over its ends.
+	before, after int
+}
+
+func (s Shape) cell() int { return s.halves * s.half }
+func (s Shape) line() int { return (s.before + s.side + s.after) * s.cell() }
+
+// at returns the offset of a cell in its row.
+func (s Shape) at(y, x int) int { return y*s.line() + (s.before+x)*s.cell() }
+
+// Row returns the stride of rows. It is an odd number of cache lines, or the
+// rows of a tile would compete for the same few sets of the cache.
+func (s Shape) Row() int {
+	const cacheLine = 16
+	return ((s.side*s.line()+cacheLine-1)/cacheLine | 1) * cacheLine
+}
+
+// Load copies rows of side×side values into dst, which has this shape.
+func (s Shape) Load(dst, inputs []float32) {
+	stride, line, cell := s.Row(), s.line(), s.cell()
+	for row := s.at(0, 0); len(inputs) > 0; row += stride {
+		for y := range s.side {
+			to, from := dst[row+y*line:], inputs[:s.side]
+			inputs = inputs[s.side:]
+			if cell == 1 {
+				copy(to, from)
+				continue
+			}
+			for x, value := range from {
+				to[x*cell] = value
+			}
+		}
+	}
+}
