@@ -8,7 +8,7 @@ type Shape struct{ Side, Channels int }
 func (a Architecture) Shapes(side int) []Shape {
 	var shapes []Shape
 	for _, s := range a.stages(side) {
-		shapes = append(shapes, Shape{s.inSide, s.inChannels})
+		shapes = append(shapes, Shape{s.InSide, s.InChannels})
 	}
 	return shapes
 }
