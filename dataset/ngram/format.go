@@ -1,0 +1,85 @@
+package ngram
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"math"
+	"math/bits"
+	"slices"
+)
+
+const (
+	magic = "dbfN"
+	// formatVersion covers the layout and the meaning of every sign.
+	formatVersion = 1
+	// A model has 2^minBits to 2^maxBits buckets, by the size of its data.
+	minBits, maxBits = 10, 20
+	// maxWeight is far beyond what training gives, and keeps every sum finite.
+	maxWeight = 1e6
+)
+
+// header is followed by the spelling table, the domains' entries, the codes
+// and a CRC-32 of all before it. Numbers are little-endian.
+type header struct {
+	Magic         [4]byte
+	Version, Bits uint16
+	Largest       float32
+	Domains       uint32
+}
+
+// MarshalBinary returns the model's stored form: at most 1.1 MB, and 8 bytes for
+// each popular site and known suffix.
+func (m *Model) MarshalBinary() ([]byte, error) {
+	data, err := binary.Append(nil, binary.LittleEndian, header{
+		[4]byte([]byte(magic)), formatVersion, uint16(bits.TrailingZeros(uint(len(m.codes)))), m.largest, uint32(len(m.domains)),
+	})
+	if err != nil {
+		return nil, err
+	}
+	data = append(data, m.spelling[:]...)
+	for _, entry := range m.domains.entries() {
+		data = binary.LittleEndian.AppendUint64(data, entry)
+	}
+	data = append(data, m.codes...)
+	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data)), nil
+}
+
+var errDamaged = errors.New("the n-gram weights are truncated or damaged")
+
+// Unmarshal reads what [Model.MarshalBinary] wrote. It keeps no part of data.
+func Unmarshal(data []byte) (*Model, error) {
+	var h header
+	start, err := binary.Decode(data, binary.LittleEndian, &h)
+	if err != nil || string(h.Magic[:]) != magic {
+		return nil, errors.New("these are not n-gram weights")
+	}
+	if h.Version > formatVersion {
+		return nil, fmt.Errorf("the n-gram weights have format %d, and this release reads up to %d: upgrade deepbf", h.Version, formatVersion)
+	}
+	if h.Version == 0 || h.Bits < minBits || h.Bits > maxBits || math.IsNaN(float64(h.Largest)) || h.Largest <= 0 || h.Largest > maxWeight {
+		return nil, errDamaged
+	}
+	m := new(Model)
+	end := len(data) - crc32.Size
+	if int64(end-start) != int64(len(m.spelling))+8*int64(h.Domains)+1<<h.Bits ||
+		binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
+		return nil, errDamaged
+	}
+	body := data[start:end]
+	body = body[copy(m.spelling[:], body):]
+	m.domains = make(domains, h.Domains)
+	var last uint64
+	for range h.Domains {
+		entry := binary.LittleEndian.Uint64(body)
+		if entry&^roleMask <= last {
+			return nil, errDamaged
+		}
+		last, body = entry&^roleMask, body[8:]
+		m.domains[last] = entry & roleMask
+	}
+	m.codes = slices.Clone(body)
+	m.setLevels(h.Largest)
+	return m, nil
+}

@@ -1,0 +1,142 @@
+package ngram
+
+import (
+	"math"
+	"math/bits"
+)
+
+// kind keeps signs of different meaning apart. The values are part of the
+// stored form: add to the end, and raise formatVersion.
+type kind uint64
+
+const (
+	kindBias kind = iota
+	kindAddress
+	kindSuffix
+	kindTopLevel
+	kindPlatform
+	kindPopular
+	kindPopularSite
+	kindHostWord
+	kindDepth
+	kindSuffixOfSubdomain
+	kindLabel
+	kindPathGram
+	kindPathLength
+	kindPathDepth
+	kindPathShape
+	kindPathWord
+	kindPathSurprise
+	kindExtension
+	kindSegment
+	kindQuery
+	kindJoiners
+	// Each of these is the first of the kinds that describe a part of the host.
+	kindName      kind = 32
+	kindSubdomain kind = 48
+)
+
+// maxSigns is more than the longest parts that are read can give.
+const maxSigns = 1536
+
+// signs holds the hashes of a key's signs: the host's, then the path's.
+type signs struct {
+	count, ofHost int
+	hashes        [maxSigns]uint32
+}
+
+func (s *signs) host() []uint32 { return s.hashes[:s.ofHost] }
+func (s *signs) path() []uint32 { return s.hashes[s.ofHost:s.count] }
+
+// pathScale damps the sum of a long path, whose signs repeat each other.
+func (s *signs) pathScale() float32 {
+	return float32(math.Sqrt(math.Sqrt(60 / float64(s.count-s.ofHost+20))))
+}
+
+// mix hashes a value of a kind to 64 bits, of which the upper are the best.
+func mix(k kind, value uint64) uint64 {
+	x := (value ^ uint64(k+1)*0xd6e8feb86659fd93) * 0x9e3779b97f4a7c15
+	return (x ^ x>>32) * 0xd6e8feb86659fd93
+}
+
+// add notes a sign in two buckets. That lets it learn faster than an n-gram,
+// which has many neighbours to speak with it.
+func (s *signs) add(k kind, value uint64) {
+	hash := mix(k, value)
+	s.hashes[s.count], s.hashes[s.count+1] = uint32(hash>>40), uint32(hash>>16)
+	s.count += 2
+}
+
+// addGrams notes the 2- to 5-grams of a text between start and end marks.
+func (s *signs) addGrams(k kind, text string) {
+	window := uint64('^')
+	for i := range len(text) + 1 {
+		c := byte('$')
+		if i < len(text) {
+			c = folded[text[i]]
+		}
+		window = window<<8 | uint64(c)
+		*(*[4]uint32)(s.hashes[s.count:]) = [4]uint32{
+			uint32(mix(k, window&0xffff) >> 40),
+			uint32(mix(k, window&0xffffff) >> 40),
+			uint32(mix(k, window&0xffffffff) >> 40),
+			uint32(mix(k, window&0xffffffffff) >> 40),
+		}
+		s.count += min(i+1, 4)
+	}
+}
+
+// folded maps capitals to small letters and digits to 0. classes maps small
+// letters to a, capitals to A and digits to 0.
+var folded, classes = func() (folded, classes [256]byte) {
+	for i := range folded {
+		c := byte(i)
+		switch {
+		case c >= '0' && c <= '9':
+			folded[c], classes[c] = '0', '0'
+		case c >= 'A' && c <= 'Z':
+			folded[c], classes[c] = c-'A'+'a', 'A'
+		case c >= 'a' && c <= 'z':
+			folded[c], classes[c] = c, 'a'
+		default:
+			folded[c], classes[c] = c, c
+		}
+	}
+	return folded, classes
+}()
+
+// shape hashes the classes of a text's first runs: "ab12-c" has the runs a0-a.
+func shape(text string, runs int) (hash uint64) {
+	var last byte
+	for i := 0; i < len(text) && runs > 0; i++ {
+		if class := classes[text[i]]; class != last {
+			hash, last = hash*131+uint64(class), class
+			runs--
+		}
+	}
+	return hash
+}
+
+// band keeps counts below 8, and gives larger ones four bands to a doubling.
+func band(n int) uint64 {
+	if n < 8 {
+		return uint64(n)
+	}
+	length := bits.Len(uint(n))
+	return uint64(4*length - 8 + n>>(length-3)&3)
+}
+
+// nextWord returns the first run of letters, its hash in any letter case, and
+// the text after it. The word is empty if there is none.
+func nextWord(text string) (word string, hash uint64, rest string) {
+	isLetter := func(i int) bool { return (text[i]|0x20)-'a' < 26 }
+	start := 0
+	for start < len(text) && !isLetter(start) {
+		start++
+	}
+	end := start
+	for ; end < len(text) && isLetter(end); end++ {
+		hash = hash*131 + uint64(text[end]|0x20)
+	}
+	return text[start:end], hash, text[end:]
+}
