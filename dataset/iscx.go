@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -37,20 +38,22 @@ func parseSet(name string) (string, error) {
 // iscx is the files of a folder or archive, sorted by their published names.
 type iscx struct {
 	tables, lists map[string]input.Member
-	subsets       int
+	subsets       int // column subsets and Weka's copies, which no set uses
 	others        []string
 }
 
 func findISCX(members []input.Member) (found iscx, ok bool) {
 	found = iscx{tables: map[string]input.Member{}, lists: map[string]input.Member{}}
 	for _, member := range members {
-		stem, _, _ := strings.Cut(strings.ToLower(path.Base(member.Name)), ".")
+		stem, extension, _ := strings.Cut(strings.ToLower(path.Base(member.Name)), ".")
 		folder := strings.ToLower(path.Base(path.Dir(member.Name)))
-		isTable := folder != "url" && (stem == setAll || slices.Contains(iscxAttacks, stem))
+		isTable := folder != "url" && strings.HasPrefix(extension, "csv") && (stem == setAll || slices.Contains(iscxAttacks, stem))
 		switch category := iscxLists[stem]; {
 		case category != "":
 			found.lists[category] = member
 			ok = ok || category == categoryBenign
+		case strings.HasSuffix(extension, "arff"):
+			found.subsets++
 		case isTable:
 			found.tables[stem] = member
 			ok = ok || folder == "finaldataset"
@@ -63,7 +66,7 @@ func findISCX(members []input.Member) (found iscx, ok bool) {
 		}
 	}
 	_, hasAll := found.tables[setAll]
-	return found, len(members) > 1 && (ok && len(found.tables)+len(found.lists) > 1 || ok && found.subsets > 0 || hasAll && len(found.tables) > 2)
+	return found, len(members) > 1 && (ok && len(found.tables)+len(found.lists) > 1 || ok && found.subsets > 0 || hasAll && len(found.tables) > 1)
 }
 
 // planISCX picks the files of one set. It returns no jobs if the members are
@@ -99,6 +102,9 @@ func planISCX(members []input.Member, set string) (jobs []job, notices []string,
 		return nil, nil, fmt.Errorf("ISCX set %s needs the table %s or the URL lists, and the %s list is missing too", set, tableName, absent[0])
 	default:
 		notices = append(notices, fmt.Sprintf("ISCX set %s: the published table %s is not here, so the set is built from the URL lists", set, tableName))
+	}
+	if !published && len(found.tables) > 0 {
+		notices = append(notices, "ISCX tables of other sets, not read: "+strings.Join(slices.Sorted(maps.Keys(found.tables)), ", "))
 	}
 	if absent != nil && len(jobs) > 1 {
 		notices = append(notices, "ISCX lists that are missing: "+strings.Join(absent, ", "))

@@ -66,13 +66,7 @@ func fileNotices(sheets []*sheet) []string {
 func (d *Data) chooseColumns(sheets []*sheet) error {
 	list := slices.IndexFunc(sheets, func(s *sheet) bool { return s.layout.Columns == nil })
 	if list < 0 {
-		for _, name := range sheets[0].layout.Columns {
-			if index, ok := lexical.Index(name); ok {
-				name = lexical.Names()[index]
-			}
-			d.Columns = append(d.Columns, name)
-		}
-		slices.SortFunc(d.Columns, compareColumns)
+		d.Columns = slices.SortedFunc(slices.Values(sheets[0].layout.Columns), compareColumns)
 		d.Missing = make([]int, len(d.Columns))
 		return nil
 	}

@@ -42,7 +42,7 @@ func normalLabel(text string) string {
 		return "0"
 	}
 	if value, ok := format.Number(text); ok {
-		return strconv.FormatFloat(float64(value)+0, 'g', -1, 32)
+		return strconv.FormatFloat(float64(value), 'g', -1, 32)
 	}
 	if format.IsMissing(text) {
 		return ""
@@ -79,7 +79,8 @@ func (l *labeller) categories(values []labelValue) ([]string, error) {
 		// One number throughout, or words such as "online", are not classes.
 		if err != nil && !slices.ContainsFunc(written, func(v labelValue) bool { return opposed(format.Category(v.text), whole) }) ||
 			len(written) == 1 && isNumeric(written[0].text) && l.benignLabel == "" {
-			meanings, err, l.notices = nil, nil, nil
+			meanings, err = nil, nil
+			l.notices = []string{fmt.Sprintf("every row is taken as %s, whatever column %.40q says", whole, l.column)}
 		}
 	}
 	if err != nil {
@@ -94,12 +95,19 @@ func (l *labeller) categories(values []labelValue) ([]string, error) {
 		}
 		switch {
 		case category != "":
+		case l.given != "":
+			category = l.given
+		case len(meanings) > 0 && value.feed == "":
+			// The row lacks the label that the others have.
 		case whole != "":
 			category = whole
+			if opposed(whole, categoryOfName(l.name)) {
+				l.notices = append(l.notices, fmt.Sprintf("taken as %s, from its folder and despite its name", whole))
+			}
 		case value.feed != "":
 			category = value.feed
 			l.notices = append(l.notices, fmt.Sprintf("taken as %s, from its format", category))
-		case len(written) == 0:
+		default:
 			if category = categoryOfName(l.name); category != "" {
 				l.notices = append(l.notices, fmt.Sprintf("taken as %s, from its name", category))
 			} else if category = categoryUnlabelled; !l.allowNone {
@@ -146,7 +154,7 @@ func (l *labeller) meanings(values []labelValue) (map[string]string, error) {
 			unknown = append(unknown, value)
 		}
 	}
-	others := append(numbers, unknown...)
+	others := slices.Concat(numbers, unknown)
 	if len(others) == 0 {
 		return meanings, nil
 	}
@@ -198,8 +206,12 @@ func listLabels(values []labelValue) string {
 // the innermost one of those inside the path that was given. Failing that, it is
 // that of a folder above the path, if a folder of the other class lies beside it.
 func categoryOfFolders(name, given string) string {
+	stem, _, _ := strings.Cut(path.Base(name), ".")
 	for folder := path.Dir(name); folder != "." && folder != "/"; folder = path.Dir(folder) {
-		if category := format.Category(path.Base(folder)); category != "" {
+		// In "phishing/benign.txt" the folder is the project's.
+		if category := format.Category(path.Base(folder)); opposed(category, format.Category(stem)) {
+			return ""
+		} else if category != "" {
 			return category
 		}
 	}

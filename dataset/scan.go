@@ -57,11 +57,13 @@ type scanner struct {
 	stopped error
 }
 
-func (s *scanner) Begin(layout format.Layout) (bool, error) {
+func (*scanner) WantsValues() bool { return false }
+
+func (*scanner) Begin(layout format.Layout) error {
 	if !layout.HasURL {
-		return false, errors.New(`the table has no URLs; if it has, name their column "url"`)
+		return errors.New(`the table has no URLs; if it has, name their column "url"`)
 	}
-	return false, nil
+	return nil
 }
 
 func (s *scanner) Row(row format.Row) error {

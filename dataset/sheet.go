@@ -54,12 +54,17 @@ func loadSheet(ctx context.Context, j job, opts Options) (*sheet, error) {
 	return s, nil
 }
 
-func (s *sheet) Begin(layout format.Layout) (bool, error) {
+func (*sheet) WantsValues() bool { return true }
+
+func (s *sheet) Begin(layout format.Layout) error {
 	s.layout, s.missing = layout, make([]int, len(layout.Columns))
 	if len(layout.Ignored) > 0 {
 		s.notices = append(s.notices, "columns not used as features: "+listNames(layout.Ignored))
 	}
-	return true, nil
+	if layout.Commas {
+		s.notices = append(s.notices, `the comma on each line is read as part of the URL; if this is a table, add a header with a column "url"`)
+	}
+	return nil
 }
 
 func (s *sheet) Row(row format.Row) error {
@@ -71,9 +76,7 @@ func (s *sheet) Row(row format.Row) error {
 		s.file.skip(row.Line, err.Error())
 		return nil
 	}
-	if s.layout.Label != "" {
-		record.Key = strings.Clone(record.Key) // let go of the rest of the line
-	}
+	record.Key = strings.Clone(record.Key) // let go of the rest of the line
 	s.records = append(s.records, record)
 	s.labelOf = append(s.labelOf, s.labelIndex(row))
 	return nil

@@ -14,7 +14,7 @@ type cell struct {
 
 // split appends a line's cells to dst. Unlike encoding/csv it never fails and
 // never runs on into the next line: a quote that does not enclose a whole field
-// is an ordinary character. It stops one cell past MaxColumns.
+// is an ordinary character. It stops one cell past maxColumns.
 func split(dst []cell, line string, delimiter, quote byte) []cell {
 	for start := 0; ; {
 		c := nextCell(line, start, delimiter, quote)
@@ -33,7 +33,7 @@ func nextCell(line string, start int, delimiter, quote byte) cell {
 	}
 	open := false
 	if at < len(line) && line[at] == quote {
-		closing := closingQuote(line, at+1, quote)
+		closing := closingQuote(line, at+1, delimiter, quote)
 		if open = closing < 0; !open {
 			end := closing + 1
 			if delimiter != ' ' {
@@ -61,7 +61,7 @@ func skipSpaces(line string, at int) int {
 
 // closingQuote finds the next quote that is not doubled and is followed by a
 // delimiter, a space or the end of the line. It returns -1 if there is none.
-func closingQuote(line string, from int, quote byte) int {
+func closingQuote(line string, from int, delimiter, quote byte) int {
 	for at := from; at < len(line); at++ {
 		switch {
 		case line[at] != quote:
@@ -69,7 +69,7 @@ func closingQuote(line string, from int, quote byte) int {
 			return at
 		case line[at+1] == quote:
 			at++
-		case strings.IndexByte(",;\t", line[at-1]) >= 0:
+		case line[at-1] == delimiter || strings.HasSuffix(strings.TrimRight(line[from:at], " "), string(delimiter)):
 			return -1 // this quote opens a later field, so ours was a stray
 		}
 	}

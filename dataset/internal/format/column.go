@@ -1,13 +1,14 @@
 package format
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/deepbf/deepbf/dataset/internal/input"
-	"github.com/deepbf/deepbf/dataset/lexical"
 )
 
 // column counts the kinds of cell that a column has in the sample.
@@ -75,11 +76,11 @@ func newTable(names []string, delimiter, quote byte, sample []input.Line) (*tabl
 			t.feed = feed
 		}
 	}
-	if slices.Equal(t.folded, []string{"date", "url", "description"}) && len(rows) > 0 && jpcertTime.MatchString(rows[0][0].text) {
-		t.feed = feed{"jpcert", "phishing"}
-	}
 	columns := profile(rows, len(names))
 	t.url = t.findURL(columns)
+	if t.isJPCERT(rows) {
+		t.feed = feed{"jpcert", "phishing"}
+	}
 	t.label = t.findLabel(columns)
 	if err := t.findFeatures(columns); err != nil {
 		return nil, err
@@ -89,6 +90,17 @@ func newTable(names []string, delimiter, quote byte, sample []input.Line) (*tabl
 	}
 	return t, nil
 }
+
+// isJPCERT recognises that feed's three columns and its way of writing the time.
+func (t *table) isJPCERT(rows [][]cell) bool {
+	named := slices.DeleteFunc(slices.Clone(t.folded), isIndexName)
+	slices.Sort(named)
+	return slices.Equal(named, []string{"date", "description", "url"}) && len(rows) > 0 &&
+		slices.ContainsFunc(rows[0], func(c cell) bool { return jpcertTime.MatchString(c.text) })
+}
+
+// featureName spells a lexical column as it is published.
+func (t *table) featureName(i int) string { return cmp.Or(lexicalNames[t.folded[i]], t.names[i]) }
 
 // alignNames adds the name that a header lacks when every row has one more cell:
 // a delimiter ends each row, or R has put the row's name first.
@@ -156,9 +168,8 @@ func (t *table) findLabel(columns []column) int {
 	for last > 0 && (columns[last].missing == columns[last].rows || last == t.url) {
 		last--
 	}
-	_, isLexical := lexical.Index(t.names[last])
 	switch c := columns[last]; {
-	case isLexical || last == t.url || isIndexName(t.folded[last]):
+	case isLexical(t.folded[last]) || last == t.url || isIndexName(t.folded[last]):
 	case t.url < 0 && (c.holdsFlags() || !c.holdsNumbers()), len(columns) == 2 && (c.holdsFlags() || c.numbers+c.dates+c.urls == 0):
 		return last
 	}
@@ -170,11 +181,11 @@ func (t *table) findLabel(columns []column) int {
 func (t *table) findFeatures(columns []column) error {
 	seen := map[string]bool{}
 	for i, name := range t.names {
-		_, isLexical := lexical.Index(name)
-		numeric := columns[i].holdsNumbers()
+		lexical, numeric := isLexical(t.folded[i]), columns[i].holdsNumbers()
 		switch {
 		case i == t.url || i == t.label || isIndexName(t.folded[i]):
-		case numeric && (isLexical || t.url < 0), isLexical && t.url < 0:
+		case numeric && (lexical || t.url < 0), lexical && t.url < 0:
+			name = t.featureName(i)
 			if seen[strings.ToLower(name)] {
 				return fmt.Errorf("two columns are named %q; rename or remove one", name)
 			}
@@ -186,10 +197,15 @@ func (t *table) findFeatures(columns []column) error {
 	}
 	// A list with a column named "tld" or "urlLen" is still a list.
 	if t.url >= 0 && len(t.features) < minFeaturesBesideURL {
+		for _, i := range t.features {
+			if t.label >= 0 && columns[i].numbers > 0 {
+				t.ignored = append(t.ignored, t.names[i])
+			}
+		}
 		t.features = nil
 	}
 	if t.url < 0 && t.features == nil {
-		return fmt.Errorf(`no column holds URLs or numbers; name the column of URLs "url"`)
+		return errors.New(`no column holds URLs or numbers; name the column of URLs "url"`)
 	}
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/deepbf/deepbf/dataset/internal/input"
-	"github.com/deepbf/deepbf/dataset/lexical"
 )
 
 const (
@@ -36,7 +35,7 @@ func (h header) names() []string {
 
 // namedHeader splits a line if it holds a well-known column name.
 func namedHeader(text string) (best header) {
-	if strings.Contains(text, "://") {
+	if strings.Contains(text, "://") || looksLikeURL(text) {
 		return best
 	}
 	for _, delimiter := range []byte(strings.TrimSuffix(delimiters, " ")) {
@@ -46,9 +45,8 @@ func namedHeader(text string) (best header) {
 				return false // "ur.ls" is a host
 			}
 			name := fold(c.text)
-			_, isLexical := lexical.Index(c.text)
 			return slices.Contains(urlNames, name) ||
-				len(cells) > 1 && (isLexical || slices.Contains(labelNames, name) || slices.Contains(likelyLabelNames, name))
+				len(cells) > 1 && (isLexical(name) || slices.Contains(labelNames, name) || slices.Contains(likelyLabelNames, name))
 		}) {
 			best = header{cells, delimiter}
 		}
@@ -58,7 +56,7 @@ func namedHeader(text string) (best header) {
 
 // findTable consumes the title and header of a table and returns its plan. It
 // returns nil for a plain list. comment is a header found in the banner, if any.
-func findTable(lines *input.Lines, comment input.Line) (*table, error) {
+func findTable(lines *input.Lines, comment input.Line, wantValues bool) (*table, error) {
 	sample := lines.Peek(sampleLines)
 	if at, h := findNamedHeader(sample); at >= 0 {
 		number := sample[at].Number
@@ -86,6 +84,9 @@ func findTable(lines *input.Lines, comment input.Line) (*table, error) {
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", sample[max(skip-1, 0)].Number, err)
 		}
+		if t.url < 0 && !wantValues && skip == 0 {
+			break // to one who expects URLs, these are bad lines
+		}
 		lines.Skip(skip)
 		return t, nil
 	}
@@ -97,7 +98,7 @@ func findNamedHeader(sample []input.Line) (at int, best header) {
 	at = -1
 	hosts := 0
 	for i, line := range sample[:min(len(sample), maxTitleLines)] {
-		if h := namedHeader(line.Text); h.cells != nil && !holdsData(h.cells) {
+		if h := namedHeader(line.Text); h.cells != nil && !holdsData(h.cells) && !h.isRow(sample[i+1:]) {
 			// A title such as "urls.csv" passes for a host, so one may come before.
 			if len(h.cells) > max(len(best.cells), hosts) {
 				at, best = i, h
@@ -114,6 +115,20 @@ func findNamedHeader(sample []input.Line) (at int, best header) {
 		}
 	}
 	return at, best
+}
+
+// isRow tells "example.com,domain" from a header by the hosts below its own.
+func (h header) isRow(below []input.Line) bool {
+	if len(below) == 0 {
+		return slices.ContainsFunc(h.cells, func(c cell) bool { return looksLikeURL(c.text) && !isLexical(fold(c.text)) })
+	}
+	next := split(nil, below[0].Text, h.delimiter, '"')
+	for i, c := range h.cells[:min(len(h.cells), len(next))] {
+		if looksLikeURL(c.text) && looksLikeURL(next[i].text) {
+			return true
+		}
+	}
+	return false
 }
 
 // holdsData reports whether cells are mostly numbers, other than the 0, 1, 2

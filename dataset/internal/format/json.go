@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/deepbf/deepbf/dataset/internal/input"
 )
 
 const (
@@ -48,10 +50,10 @@ type jsonReader struct {
 }
 
 func readJSON(r io.Reader, sink Sink) error {
-	if _, err := sink.Begin(Layout{HasURL: true, Label: "label"}); err != nil {
+	if err := sink.Begin(Layout{HasURL: true, Label: "label"}); err != nil {
 		return err
 	}
-	source := &lineCounter{reader: r, line: 1}
+	source := &lineCounter{reader: input.AsUTF8(r), line: 1}
 	j := jsonReader{decoder: json.NewDecoder(source), source: source, sink: sink}
 	j.decoder.UseNumber()
 	for {

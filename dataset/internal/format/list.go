@@ -41,7 +41,9 @@ func listStyle(sample []input.Line, adblock bool) string {
 }
 
 func readList(lines *input.Lines, style string, sink Sink) error {
-	if _, err := sink.Begin(Layout{HasURL: true}); err != nil {
+	sample := lines.Peek(sampleLines)
+	commas := len(sample) > 2 && !slices.ContainsFunc(sample, func(line input.Line) bool { return len(split(nil, line.Text, ',', '"')) == 1 })
+	if err := sink.Begin(Layout{HasURL: true, Commas: commas}); err != nil {
 		return err
 	}
 	var rows []Row

@@ -5,7 +5,10 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"github.com/deepbf/deepbf/dataset/canon"
+	"github.com/deepbf/deepbf/dataset/lexical"
 )
 
 // Column names, folded, the likelier first.
@@ -26,8 +29,19 @@ func fold(name string) string {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, name)
+	}, width.Fold.String(name))
 }
+
+var lexicalNames = func() map[string]string {
+	byFolded := map[string]string{}
+	for _, name := range lexical.Names() {
+		byFolded[fold(name)] = name
+	}
+	return byFolded
+}()
+
+// isLexical reports whether a folded name is that of a lexical feature.
+func isLexical(folded string) bool { return lexicalNames[folded] != "" }
 
 func isIndexName(folded string) bool {
 	return folded == "" || strings.HasPrefix(folded, "unnamed") || slices.Contains(indexNames, folded)

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // grouped matches a number whose commas could separate thousands, and
@@ -41,7 +43,14 @@ func parseNumber(text string, mark byte) (float32, bool) {
 	case "false":
 		return 0, true
 	}
-	return parseFloat(numberSpelling.Replace(text))
+	text = numberSpelling.Replace(width.Fold.String(text))
+	// Accounting formats write -1 as "(1)" or "1-".
+	if digits, ok := strings.CutSuffix(text, "-"); ok {
+		text = "-" + digits
+	} else if strings.HasPrefix(text, "(") && strings.HasSuffix(text, ")") {
+		text = "-" + text[1:len(text)-1]
+	}
+	return parseFloat(text)
 }
 
 func parseFloat(text string) (float32, bool) {

@@ -16,6 +16,8 @@ type Layout struct {
 	Label string
 	// Ignored names the columns that might have been features and are not.
 	Ignored []string
+	// Commas reports a list in which every line has one, as a table would.
+	Commas bool
 }
 
 // Row is one URL or table row.
@@ -37,8 +39,9 @@ type Row struct {
 
 // Sink receives a file: Begin once, unless the file is empty, then each row.
 type Sink interface {
-	// Begin reports whether it wants Row.Values.
-	Begin(Layout) (values bool, err error)
+	// WantsValues is false for a sink that has a use only for URLs.
+	WantsValues() bool
+	Begin(Layout) error
 	Row(Row) error
 }
 
@@ -87,7 +90,7 @@ func readLines(lines *input.Lines, sink Sink) (string, error) {
 	}
 	style := listStyle(sample, banner.adblock)
 	if style == plainList {
-		table, err := findTable(lines, banner.header)
+		table, err := findTable(lines, banner.header, sink.WantsValues())
 		if err != nil {
 			return "", err
 		}

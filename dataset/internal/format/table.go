@@ -47,17 +47,17 @@ func (t *table) layout() Layout {
 		}
 	}
 	for _, i := range t.features {
-		layout.Columns = append(layout.Columns, t.names[i])
+		layout.Columns = append(layout.Columns, t.featureName(i))
 	}
 	return layout
 }
 
 func (t *table) read(lines *input.Lines, sink Sink) error {
-	wantValues, err := sink.Begin(t.layout())
+	err := sink.Begin(t.layout())
 	if err != nil {
 		return err
 	}
-	if !wantValues {
+	if !sink.WantsValues() {
 		t.features = nil
 	}
 	var cells []cell
@@ -93,6 +93,9 @@ func (t *table) splitRow(cells []cell, text string, lines *input.Lines) ([]cell,
 		return cells, text
 	}
 	ahead := lines.Peek(maxCellLines)
+	if len(cells) >= len(t.names) && len(ahead) > 0 && t.isRow(ahead[0].Text) {
+		return cells, text
+	}
 	size := len(text)
 	for n, next := range ahead {
 		if size += len(next.Text); size > input.MaxLine {
@@ -107,7 +110,7 @@ func (t *table) splitRow(cells []cell, text string, lines *input.Lines) ([]cell,
 		}
 		joined := strings.Join(parts, " ")
 		whole := split(nil, joined, t.delimiter, t.quote)
-		if len(whole) != len(t.names) || slices.ContainsFunc(whole, func(c cell) bool { return c.open }) {
+		if len(whole) < len(t.names) || slices.ContainsFunc(whole, func(c cell) bool { return c.open }) {
 			break
 		}
 		lines.Skip(n + 1)
@@ -116,12 +119,21 @@ func (t *table) splitRow(cells []cell, text string, lines *input.Lines) ([]cell,
 	return cells, text
 }
 
+// isRow reports whether a line is a row by itself.
+func (t *table) isRow(text string) bool {
+	cells := split(nil, text, t.delimiter, t.quote)
+	return len(cells) >= len(t.names) && (t.url < 0 || looksLikeURL(cells[t.url].text))
+}
+
 // isHeader recognises the header again, as joined files have it.
 func (t *table) isHeader(cells []cell) bool {
 	return slices.EqualFunc(cells, t.names, func(c cell, name string) bool { return strings.EqualFold(c.text, name) })
 }
 
 func (t *table) row(cells []cell, text string) (Row, error) {
+	if len(cells) > maxColumns {
+		return Row{URL: text, Err: tooManyCells}, nil
+	}
 	cells = t.mend(cells, text)
 	needed := max(t.url, t.label)
 	if len(t.features) > 0 {

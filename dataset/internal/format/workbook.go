@@ -102,7 +102,8 @@ func holdsRows(text []byte) bool {
 // rowProbe is a Sink that stops at the first usable row.
 type rowProbe struct{ found bool }
 
-func (*rowProbe) Begin(Layout) (bool, error) { return true, nil }
+func (*rowProbe) WantsValues() bool  { return true }
+func (*rowProbe) Begin(Layout) error { return nil }
 
 func (p *rowProbe) Row(row Row) error {
 	if p.found = row.Err == nil && (row.Values != nil || looksLikeURL(row.URL)); p.found {
