@@ -1,0 +1,206 @@
+package export
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+
+	"github.com/moby/sys/atomicwriter"
+
+	"github.com/deepbf/deepbf/dataset/ngram"
+	"github.com/deepbf/deepbf/export/filter"
+	"github.com/deepbf/deepbf/export/internal/sketch"
+	"github.com/deepbf/deepbf/model"
+)
+
+// The sections of a bundle. A reader skips those it does not know.
+const (
+	sectionManifest  = "manifest"
+	sectionWeights   = "weights"
+	sectionNGrams    = "ngrams"
+	sectionMalicious = "malicious"
+	sectionBenign    = "benign"
+	sectionPopular   = "popular"
+	sectionCleared   = "cleared"
+	sectionBlock     = "block"
+	sectionAllow     = "allow"
+	sectionSites     = "sites"
+	sectionUnseen    = "unseen"
+	sectionSeen      = "seen"
+)
+
+// Bundle is a trained model with its pre-trained filters and lists. It never
+// changes, and is safe for concurrent use.
+type Bundle struct {
+	file       []byte
+	manifest   Manifest
+	classifier *Classifier
+	pair       pair
+	seen       seenRecord
+	// block and allow are the lists' sections.
+	block, allow []byte
+}
+
+// Open reads and checks the bundle in a file.
+func Open(path string) (*Bundle, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close() //nolint:errcheck // only read
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.IsDir() {
+		return nil, fmt.Errorf("%s: %w, but a directory", path, ErrNotBundle)
+	}
+	bundle, err := read(f, info.Size())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return bundle, nil
+}
+
+// read refuses another kind of file by its first bytes, however long it is.
+// The buffer is sized by the file's length on disk, never by its header.
+func read(r io.Reader, length int64) (*Bundle, error) {
+	var file bytes.Buffer
+	if _, err := io.CopyN(&file, r, int64(headerSize)); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	size, err := checkHeader(file.Bytes())
+	if err != nil {
+		return nil, err
+	}
+	limit := int64(min(size, math.MaxInt64))
+	file.Grow(int(min(length, limit)) + bytes.MinRead)
+	if _, err := file.ReadFrom(io.LimitReader(r, limit)); err != nil {
+		return nil, err
+	}
+	return Decode(file.Bytes())
+}
+
+// Decode checks the bytes of a bundle file and returns the bundle. It keeps
+// file, which must not change afterwards.
+func Decode(file []byte) (*Bundle, error) {
+	sections, err := unpack(file)
+	if err != nil {
+		return nil, err
+	}
+	b := &Bundle{file: file}
+	var grams *ngram.Model
+	filterIn := func(dst *filter.Filter) func([]byte) error {
+		return func(data []byte) (err error) { *dst, err = filter.Read(bytes.NewReader(data)); return err }
+	}
+	setIn := func(dst *sketch.Set) func([]byte) error {
+		return func(data []byte) (err error) { *dst, err = sketch.Decode(data); return err }
+	}
+	for _, part := range []struct {
+		name   string
+		decode func(data []byte) error
+	}{
+		{sectionManifest, b.decodeManifest},
+		{sectionNGrams, func(data []byte) (err error) {
+			if len(data) > 0 {
+				grams, err = ngram.Unmarshal(data)
+			}
+			return err
+		}},
+		{sectionWeights, func(data []byte) error { return b.decodeWeights(data, grams) }},
+		{sectionMalicious, filterIn(&b.pair.malicious)},
+		{sectionBenign, filterIn(&b.pair.benign)},
+		{sectionPopular, setIn(&b.pair.popular)},
+		{sectionCleared, setIn(&b.pair.cleared)},
+		{sectionSites, setIn(&b.seen.sites)},
+		{sectionUnseen, setIn(&b.seen.unseen)},
+		{sectionSeen, setIn(&b.seen.seen)},
+		{sectionBlock, func(data []byte) error { b.block = data; return nil }},
+		{sectionAllow, func(data []byte) error { b.allow = data; return nil }},
+	} {
+		data, found := sections[part.name]
+		if !found {
+			return nil, fmt.Errorf("the bundle has no section %q", part.name)
+		}
+		if err := part.decode(data); err != nil {
+			return nil, fmt.Errorf("section %q of the bundle: %w", part.name, err)
+		}
+	}
+	return b, nil
+}
+
+func (b *Bundle) decodeManifest(data []byte) error {
+	if err := json.Unmarshal(data, &b.manifest); err != nil {
+		return err
+	}
+	return b.manifest.validate()
+}
+
+func (b *Bundle) decodeWeights(data []byte, grams *ngram.Model) error {
+	if len(data)%4 != 0 {
+		return errors.New("the last weight is incomplete")
+	}
+	weights := make([]float32, len(data)/4)
+	for i := range weights {
+		weights[i] = math.Float32frombits(binary.LittleEndian.Uint32(data[4*i:]))
+		if w := float64(weights[i]); math.IsNaN(w) || math.IsInf(w, 0) {
+			return fmt.Errorf("weight %d is not finite", i+1)
+		}
+	}
+	m := &b.manifest
+	network, err := model.NewNetwork(m.Architecture, model.Side(m.Features.Width()), weights)
+	if err != nil {
+		return err
+	}
+	b.classifier, err = NewClassifier(m.Features, m.Scaler, network, grams)
+	return err
+}
+
+func encodeWeights(weights []float32) []byte {
+	data := make([]byte, 0, 4*len(weights))
+	for _, weight := range weights {
+		data = binary.LittleEndian.AppendUint32(data, math.Float32bits(weight))
+	}
+	return data
+}
+
+// Save writes the bundle to a file, which appears whole or not at all.
+func (b *Bundle) Save(path string) error {
+	if err := atomicwriter.WriteFile(path, b.file, 0o644); err != nil {
+		return fmt.Errorf("saving %s: %w", path, err)
+	}
+	return nil
+}
+
+// WriteTo writes the bytes of the bundle's file.
+func (b *Bundle) WriteTo(w io.Writer) (int64, error) {
+	n, err := w.Write(b.file)
+	return int64(n), err
+}
+
+// Size returns the length of the bundle's file in bytes.
+func (b *Bundle) Size() int { return len(b.file) }
+
+// Digest returns the SHA-256 of the bundle's file, in hexadecimal.
+func (b *Bundle) Digest() string {
+	sum := sha256.Sum256(b.file)
+	return hex.EncodeToString(sum[:])
+}
+
+// Manifest returns the bundle's description. Its slices are shared: read only.
+func (b *Bundle) Manifest() Manifest { return b.manifest }
+
+// Classifier returns the model.
+func (b *Bundle) Classifier() *Classifier { return b.classifier }
+
+// Lists returns the entries that the bundle was built with.
+func (b *Bundle) Lists() (block, allow []Entry) {
+	return decodeEntries(b.block), decodeEntries(b.allow)
+}

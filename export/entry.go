@@ -1,0 +1,68 @@
+package export
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/deepbf/deepbf/dataset/canon"
+)
+
+// Entry is a line of a block or allow list.
+//
+// A host entry covers the host, its subdomains and all their paths. A URL entry
+// covers one page, with or without a trailing slash and with query parameters
+// added, and nothing else on its host.
+type Entry struct {
+	// Key is a canonical key. Of a host entry's key only the host counts.
+	Key      string
+	HostOnly bool
+}
+
+// ParseEntry reads a host, such as "example.com", or a URL, which is anything
+// with a scheme, a path or a query: "example.com/" is the home page alone.
+func ParseEntry(text string) (Entry, error) {
+	key, err := canon.Key(text)
+	if err != nil {
+		return Entry{}, err
+	}
+	return Entry{Key: key, HostOnly: key == canon.Host(key)+"/" && !urlSyntax.MatchString(text)}, nil
+}
+
+// urlSyntax finds a path, a query, a fragment, or a scheme without its slashes.
+var urlSyntax = regexp.MustCompile(`[/\\?#]|^\s*[A-Za-z]+:\D`)
+
+// String returns the host of a host entry, or the key of a URL entry.
+func (e Entry) String() string {
+	if e.HostOnly {
+		return canon.Host(e.Key)
+	}
+	return e.Key
+}
+
+// encodeEntries returns a list's distinct entries as sorted lines.
+func encodeEntries(entries []Entry) ([]byte, int, error) {
+	lines := make([]string, len(entries))
+	for i, entry := range entries {
+		if key, err := canon.Key(entry.Key); err != nil || key != entry.Key {
+			return nil, 0, fmt.Errorf("list entry %d, %.80q, is not a canonical key", i+1, entry.Key)
+		}
+		lines[i] = entry.String() + "\n"
+	}
+	slices.Sort(lines)
+	lines = slices.Compact(lines)
+	return []byte(strings.Join(lines, "")), len(lines), nil
+}
+
+func decodeEntries(data []byte) []Entry {
+	var entries []Entry
+	for line := range strings.FieldsSeq(string(data)) {
+		if strings.Contains(line, "/") {
+			entries = append(entries, Entry{Key: line})
+		} else {
+			entries = append(entries, Entry{Key: line + "/", HostOnly: true})
+		}
+	}
+	return entries
+}

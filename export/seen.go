@@ -1,0 +1,66 @@
+package export
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/deepbf/deepbf/dataset/canon"
+	"github.com/deepbf/deepbf/export/internal/sketch"
+)
+
+// The precisions of the bundle's sets: each errs on one key in 2^precision.
+const (
+	popularPrecision = 20
+	clearedPrecision = 32
+	sitesPrecision   = 10
+	unseenPrecision  = 6
+	seenPrecision    = 22
+)
+
+// seenRecord tells which URLs and sites were in the training data. The pair
+// already holds every such URL, so the URLs cost nothing: what is stored is the
+// keys that came into the pair in another way.
+type seenRecord struct {
+	sites sketch.Set
+	// unseen holds, coarsely, the filters' keys that were not in the data.
+	unseen sketch.Set
+	// seen holds the data's keys that are popular, or that unseen hits by chance.
+	seen sketch.Set
+}
+
+// SeenURL reports whether a canonical key, or the filter key of a table row,
+// was in the training or validation data. [Seen] gives the error rate.
+func (b *Bundle) SeenURL(key string) bool {
+	if b.pair.isPopular(key) || b.seen.unseen.Has(key) {
+		return b.seen.seen.Has(key)
+	}
+	return has(b.pair.malicious, key) || has(b.pair.benign, key)
+}
+
+// SeenSite reports whether a site, as canon.Site gives it, was in the training
+// or validation data. [Seen] gives the error rate.
+func (b *Bundle) SeenSite(site string) bool { return b.seen.sites.Has(site) }
+
+// recordSeen makes the record of the data, given the keys that fill the filters.
+func recordSeen(data []Record, p *pair, filled *verdicts) (seenRecord, Seen) {
+	keys, sites := map[string]bool{}, map[string]bool{}
+	for _, r := range data {
+		keys[r.filterKey()] = true
+		if r.Key != "" {
+			sites[canon.Site(r.Key)] = true
+		}
+	}
+	unseen := slices.DeleteFunc(slices.Concat(filled.malicious, filled.benign), func(key string) bool { return keys[key] })
+	record := seenRecord{
+		sites:  sketch.New(slices.Collect(maps.Keys(sites)), sitesPrecision),
+		unseen: sketch.New(unseen, unseenPrecision),
+	}
+	var seen []string
+	for key := range keys {
+		if p.isPopular(key) || record.unseen.Has(key) {
+			seen = append(seen, key)
+		}
+	}
+	record.seen = sketch.New(seen, seenPrecision)
+	return record, Seen{URLs: len(keys), Sites: len(sites), SiteErrorRate: record.sites.Rate()}
+}
