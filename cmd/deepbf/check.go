@@ -1,0 +1,161 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"github.com/deepbf/deepbf/dataset"
+	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/export/detect"
+)
+
+func init() { commands = append(commands, newCheckCommand) }
+
+func newCheckCommand() *cobra.Command {
+	var flags detectFlags
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "check [URL...]",
+		Short: "Say whether URLs are malicious",
+		Long: `Check judges each URL offline, and prints one line for it, in order: the
+verdict, what decided it, the model's score if it was asked, and the URL.
+
+With no URL, or with "-", it reads a list of any format from standard input and
+answers each line as it arrives. Text that is no URL gets the verdict "error",
+and the rest go on.
+
+The exit status is 1 if anything was blocked, 2 if the check could not be made,
+and otherwise 0.`,
+		Example: `  deepbf check example.com 'http://login.example.test/verify?id=7'
+  deepbf check --bundle runs/mine/model.bundle --json < urls.txt
+  tail -f urls.log | deepbf check --block phishing.txt --state state`,
+		RunE: func(cmd *cobra.Command, urls []string) error {
+			if len(urls) > 1 && slices.Contains(urls, "-") {
+				return errors.New(`"-" reads standard input, and cannot stand beside URLs`)
+			}
+			if len(urls) == 1 {
+				if info, err := os.Stat(urls[0]); err == nil && info.Mode().IsRegular() {
+					notify(cmd, fmt.Sprintf("%q is judged as a URL; to check the lines of that file, give it as standard input", urls[0]))
+				}
+			}
+			detector, err := flags.open(cmd)
+			if err != nil {
+				return err
+			}
+			printer := checkPrinter{detector: detector, out: cmd.OutOrStdout(), asJSON: asJSON}
+			if len(urls) == 0 || urls[0] == "-" {
+				err = printer.stream(cmd.Context())
+			} else {
+				err = printer.print(urls)
+			}
+			if err = errors.Join(err, detector.Close()); err == nil && printer.blocked {
+				return errBlocked
+			}
+			return err
+		},
+	}
+	flags.register(cmd)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object a line")
+	return cmd
+}
+
+type checkPrinter struct {
+	detector *detect.Detector
+	out      io.Writer
+	asJSON   bool
+	blocked  bool
+	// results and text are kept from batch to batch for their memory.
+	results []detect.Result
+	text    []byte
+}
+
+// stream answers standard input. A batch is whatever has arrived, so a file
+// goes fast and a slow pipe never waits for a later line.
+func (p *checkPrinter) stream(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	lines := make(chan string, 512)
+	var readErr error
+	go func() {
+		defer close(lines)
+		defer func() {
+			if cause := recover(); cause != nil {
+				readErr = fmt.Errorf("internal error: %v", cause)
+			}
+		}()
+		_, readErr = dataset.Scan(ctx, "-", func(entry dataset.Entry) error {
+			select {
+			case lines <- entry.Text:
+				return nil
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		})
+	}()
+	var batch []string
+	for {
+		select {
+		case <-ctx.Done():
+			return errors.New("interrupted before the end of the input")
+		case line, open := <-lines:
+			if !open {
+				return readErr
+			}
+			batch = append(batch[:0], line)
+		}
+		for range len(lines) {
+			batch = append(batch, <-lines)
+		}
+		if err := p.print(batch); err != nil {
+			return err
+		}
+	}
+}
+
+func (p *checkPrinter) print(urls []string) error {
+	p.results, p.text = p.detector.CheckBatch(p.results[:0], urls), p.text[:0]
+	for _, result := range p.results {
+		p.blocked = p.blocked || result.Verdict == detect.Block
+		if p.asJSON {
+			p.text = result.AppendJSON(p.text)
+		} else {
+			p.text = checkAppendText(p.text, result)
+		}
+		p.text = append(p.text, '\n')
+	}
+	_, err := p.out.Write(p.text)
+	return err
+}
+
+// checkAppendText appends four aligned columns, and after an error its cause.
+func checkAppendText(dst []byte, r detect.Result) []byte {
+	source, score := string(r.Source), "-"
+	switch r.Source {
+	case "":
+		source = "-"
+	case export.Model:
+		score = strconv.FormatFloat(r.Score, 'f', 4, 64)
+	}
+	dst = fmt.Appendf(dst, "%-5s  %-16s  %-6s  ", r.Verdict, source, score)
+	plain := r.URL != "" && r.URL[0] != '"' && utf8.ValidString(r.URL) &&
+		!strings.ContainsFunc(r.URL, func(c rune) bool { return c == ' ' || !unicode.IsPrint(c) })
+	if plain {
+		dst = append(dst, r.URL...)
+	} else {
+		dst = strconv.AppendQuote(dst, r.URL)
+	}
+	if r.Error != "" {
+		dst = append(append(dst, "  "...), r.Error...)
+	}
+	return dst
+}
