@@ -98,7 +98,7 @@ func Decode(file []byte) (*Bundle, error) {
 	b := &Bundle{file: file}
 	var grams *ngram.Model
 	filterIn := func(dst *filter.Filter) func([]byte) error {
-		return func(data []byte) (err error) { *dst, err = filter.Read(bytes.NewReader(data)); return err }
+		return func(data []byte) (err error) { *dst, err = decodeFilter(data); return err }
 	}
 	setIn := func(dst *sketch.Set) func([]byte) error {
 		return func(data []byte) (err error) { *dst, err = sketch.Decode(data); return err }
@@ -140,6 +140,9 @@ func (b *Bundle) decodeManifest(data []byte) error {
 	if err := json.Unmarshal(data, &b.manifest); err != nil {
 		return err
 	}
+	if rate := b.manifest.Filters.Rate; rate <= 0 || rate >= 1 {
+		return fmt.Errorf("the filters' rate %v is not between 0 and 1", rate)
+	}
 	return b.manifest.validate()
 }
 
@@ -161,6 +164,19 @@ func (b *Bundle) decodeWeights(data []byte, grams *ngram.Model) error {
 	}
 	b.classifier, err = NewClassifier(m.Features, m.Scaler, network, grams)
 	return err
+}
+
+// decodeFilter accepts only the layouts that may be read from many goroutines,
+// over hashes that keep the promised rate.
+func decodeFilter(data []byte) (filter.Filter, error) {
+	f, err := filter.Read(bytes.NewReader(data))
+	if err != nil {
+		return nil, err
+	}
+	if info := f.Info(); (info.Kind != filter.Tuned || info.Hash != filter.XXH3) && (info.Kind != filter.Paper || info.Hash != filter.Murmur2) {
+		return nil, fmt.Errorf("a %s filter over %s has no place in a bundle", info.Kind, info.Hash)
+	}
+	return f, nil
 }
 
 func encodeWeights(weights []float32) []byte {

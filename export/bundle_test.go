@@ -15,6 +15,7 @@ import (
 	"github.com/deepbf/deepbf/dataset/feature"
 	"github.com/deepbf/deepbf/dataset/ngram"
 	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/export/filter"
 	"github.com/deepbf/deepbf/export/internal/toy"
 	"github.com/deepbf/deepbf/model"
 )
@@ -129,6 +130,12 @@ func TestOpenNamesFileAndCause(t *testing.T) {
 	withManifest := func(old, text string) []byte {
 		return export.WithSection(file, "manifest", bytes.Replace(manifest, []byte(old), []byte(text), 1))
 	}
+	var weak bytes.Buffer
+	if f, err := filter.New(filter.Config{Kind: filter.Paper, Hash: filter.ModifiedMurmur}); err != nil {
+		t.Fatal(err)
+	} else if _, err := f.WriteTo(&weak); err != nil {
+		t.Fatal(err)
+	}
 	for _, test := range []struct {
 		want string
 		file []byte
@@ -141,6 +148,8 @@ func TestOpenNamesFileAndCause(t *testing.T) {
 		{`checksum of section "manifest"`, bytes.Replace(file, []byte(`"toy"`), []byte(`"web"`), 1)},
 		{`no section "benign"`, export.WithSection(file, "benign", nil)},
 		{"weight 1 is not finite", export.WithSection(file, "weights", bytes.Repeat([]byte{255}, 24))},
+		{"modified-murmur has no place", export.WithSection(file, "benign", weak.Bytes())},
+		{"rate 7", withManifest(`"rate":0.0001`, `"rate":7`)},
 		{"threshold -1", withManifest(`"threshold":0.5`, `"threshold":-1`)},
 		{`section "weights"`, withManifest("dense(1)", "dense(2000) dense(2000) dense(2000)")},
 	} {
