@@ -1,0 +1,85 @@
+package serve
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/deepbf/deepbf/export/detect"
+)
+
+const (
+	// maxBatch is the most URLs in one POST /v1/check.
+	maxBatch = 10_000
+	// batchStep is how many URLs are judged before looking whether the client is still there.
+	batchStep = 256
+)
+
+func (s *Server) checkOne(w http.ResponseWriter, r *http.Request) *failure {
+	text, f := urlParameter(r)
+	if f != nil {
+		return f
+	}
+	result := s.detector.Check(text)
+	s.metrics.countVerdict(result)
+	send(w, http.StatusOK, append(result.AppendJSON(make([]byte, 0, len(text)+128)), '\n'))
+	return nil
+}
+
+// urlParameter returns the value of "url", which must be the only parameter: any
+// other is most likely the rest of a URL that was sent without escaping.
+func urlParameter(r *http.Request) (string, *failure) {
+	escaped, found := strings.CutPrefix(r.URL.RawQuery, "url=")
+	if !found || escaped == "" || strings.Contains(escaped, "&") {
+		return "", failf(http.StatusBadRequest, "the query must be url= and one percent-encoded URL, with & as %%26")
+	}
+	text, err := url.QueryUnescape(escaped)
+	if err != nil {
+		return "", failf(http.StatusBadRequest, "the url parameter has an %v: write %% as %%25", err)
+	}
+	return text, nil
+}
+
+func (s *Server) checkBatch(w http.ResponseWriter, r *http.Request) *failure {
+	const shape = `{"urls": ["http://example.com/"]}`
+	var request struct {
+		URLs boundedList[string] `json:"urls"`
+	}
+	request.URLs.limit = maxBatch
+	if f := readJSON(w, r, &request, shape); f != nil {
+		return f
+	}
+	if !request.URLs.present {
+		return failf(http.StatusBadRequest, "the body has no urls: send %s", shape)
+	}
+	results, f := s.judge(r.Context(), request.URLs.items)
+	if f != nil {
+		return f
+	}
+	body := []byte(`{"results":[`)
+	for i, result := range results {
+		if i > 0 {
+			body = append(body, ',')
+		}
+		body = result.AppendJSON(body)
+	}
+	send(w, http.StatusOK, append(body, "]}\n"...))
+	return nil
+}
+
+// judge returns one result for each URL, in order.
+func (s *Server) judge(ctx context.Context, urls []string) ([]detect.Result, *failure) {
+	results := make([]detect.Result, 0, len(urls))
+	for step := range slices.Chunk(urls, batchStep) {
+		if len(results) > 0 && ctx.Err() != nil {
+			return nil, failf(http.StatusRequestTimeout, "the request was given up after %d URLs", len(results))
+		}
+		results = s.detector.CheckBatch(results, step)
+	}
+	for _, result := range results {
+		s.metrics.countVerdict(result)
+	}
+	return results, nil
+}
