@@ -142,6 +142,7 @@ func TestTables(t *testing.T) {
 		"unknown names":         {"f10,f2,outcome?\n1,2,good\n3,4,bad\n", "[2 1]=benign [4 3]=malicious"},
 		"no known name":         {"Title\nb;a;c\n1,5;2;0\n3;4;1\n", "[2 1.5]=benign [4 3]=malicious"},
 		"pandas names":          {"0,1,2,label\n5,6,7,good\n0,1,2,bad\n", "[5 6 7]=benign [0 1 2]=malicious"},
+		"label twice":           {"x,label,result\n5,good,0\n6,bad,1\n", "[5]=benign [6]=malicious"},
 		"one feature":           {"x,label\n1,good\n2,bad\n", "[1]=benign [2]=malicious"},
 		"dots in names":         {"url.length,n.dots,label\n1,2,good\n3,4,bad\n", "[2 1]=benign [4 3]=malicious"},
 		"feature named url":     {"url,domain,label\n1,2,good\n3,4,bad\n", "[2 1]=benign [4 3]=malicious"},
@@ -184,7 +185,7 @@ func TestLimits(t *testing.T) {
 		"long line":  {"url,label\na.test/" + strings.Repeat("x", 1<<20) + ",bad\nb.test,bad\nc.test,good\n", "b.test/=malicious c.test/=benign"},
 		"columns":    {strings.Repeat("a,", 4096) + "label\n", "error: more columns than the limit of 4096"},
 		"no header":  {strings.Repeat(strings.Repeat("1,", 5000)+"1\n", 2), "error: more columns than the limit of 4096"},
-		"gzip bomb":  {strings.Repeat(gzipped(t, megabyte), 70), "error: decompressed size is past the limit"},
+		"gzip bomb":  {strings.Repeat(gzipped(t, megabyte), 20), "error: decompressed size is past the limit"},
 		"nesting":    {nested, "error: nested more than 3 deep"},
 		"JSON depth": {strings.Repeat("[", 100), "error: nested deeper than the limit"},
 	} {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/deepbf/deepbf/dataset/internal/input"
 	"github.com/deepbf/deepbf/dataset/lexical"
 )
@@ -141,7 +143,7 @@ func errColumns(has, lacks *sheet, column string) error {
 
 // census finds the records that repeat, and those that are in both classes.
 type census struct {
-	classes map[string]Label // the labels seen, ORed
+	classes map[xxh3.Uint128]Label // the labels seen for each key, ORed
 	both    int
 	example Record
 }
@@ -149,11 +151,11 @@ type census struct {
 // neither is the bit, beside Benign and Malicious, of a record without a label.
 const neither Label = 4
 
-func newCensus(size int) *census { return &census{classes: make(map[string]Label, size)} }
+func newCensus(size int) *census { return &census{classes: make(map[xxh3.Uint128]Label, size)} }
 
 func (c *census) add(records []Record) (duplicates int) {
 	for _, record := range records {
-		key, label := record.FilterKey(), Benign
+		key, label := xxh3.HashString128(record.FilterKey()), Benign
 		if record.Malicious {
 			label = Malicious
 		} else if record.Category == categoryUnlabelled {

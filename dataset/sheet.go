@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/deepbf/deepbf/dataset/internal/format"
@@ -77,6 +78,9 @@ func (s *sheet) Row(row format.Row) error {
 		return nil
 	}
 	record.Key = strings.Clone(record.Key) // let go of the rest of the line
+	if len(s.records) == cap(s.records) {
+		s.records = slices.Grow(s.records, len(s.records)) // append's small steps would copy far more
+	}
 	s.records = append(s.records, record)
 	s.labelOf = append(s.labelOf, s.labelIndex(row))
 	return nil

@@ -59,8 +59,13 @@ func Split(records []Record, opts SplitOptions) ([]Part, error) {
 	if opts.BySite && slices.ContainsFunc(records, func(r Record) bool { return r.Key == "" }) {
 		return nil, errors.New("cannot split by site: the table has no URLs; split by row")
 	}
-	kept := applyCaps(records, drawLots(records, opts.Seed), opts)
-	groups, totals := groupRecords(records, kept, opts)
+	lots, strata := drawLots(records, opts.Seed)
+	lots = applyCaps(records, lots, opts)
+	totals := make([]float64, len(strata))
+	for _, l := range lots {
+		totals[l.stratum]++
+	}
+	groups := groupLots(records, lots, totals, opts.BySite)
 
 	parts := make([]Part, len(records))
 	filled := make([][len(shares)]float64, len(totals))
@@ -71,7 +76,7 @@ func Split(records []Record, opts SplitOptions) ([]Part, error) {
 			filled[m.stratum][part]++
 		}
 	}
-	return parts, checkParts(records, parts, groups, opts)
+	return parts, checkParts(strata, parts, groups, opts)
 }
 
 // lot is a record's place in the seeded order. Identical records draw the same
@@ -82,10 +87,18 @@ type lot struct {
 	stratum       int
 }
 
-func drawLots(records []Record, seed uint64) []lot {
-	lots := make([]lot, len(records))
+// drawLots returns the lots in order, and the strata that they refer to.
+func drawLots(records []Record, seed uint64) (lots []lot, strata []bucket) {
+	lots = make([]lot, len(records))
+	known := map[bucket]int{}
 	for i, record := range records {
-		lots[i] = lot{number: xxh3.HashStringSeed(record.FilterKey(), seed), index: i}
+		category := bucket{record.Category, record.Malicious}
+		stratum, ok := known[category]
+		if !ok {
+			stratum, known[category] = len(strata), len(strata)
+			strata = append(strata, category)
+		}
+		lots[i] = lot{number: xxh3.HashStringSeed(record.FilterKey(), seed), index: i, stratum: stratum}
 	}
 	slices.SortFunc(lots, func(a, b lot) int {
 		if a.number != b.number {
@@ -95,11 +108,11 @@ func drawLots(records []Record, seed uint64) []lot {
 		return cmp.Or(cmp.Compare(x.Category, y.Category), cmp.Compare(x.Source, y.Source), a.index-b.index)
 	})
 	for i := 1; i < len(lots); i++ {
-		if lots[i].number == lots[i-1].number && stratumOf(records[lots[i].index]) == stratumOf(records[lots[i-1].index]) {
+		if lots[i].number == lots[i-1].number && lots[i].stratum == lots[i-1].stratum {
 			lots[i].repeat = lots[i-1].repeat + 1
 		}
 	}
-	return lots
+	return lots, strata
 }
 
 // bucket is a category or a site, within one class.
@@ -108,87 +121,26 @@ type bucket struct {
 	malicious bool
 }
 
-func stratumOf(r Record) bucket { return bucket{r.Category, r.Malicious} }
-
 func applyCaps(records []Record, lots []lot, opts SplitOptions) []lot {
 	if opts.MaxPerClass == 0 && opts.MaxPerSite == 0 {
 		return lots
 	}
 	slices.SortStableFunc(lots, func(a, b lot) int { return a.repeat - b.repeat })
-	perClass, perSite := map[bucket]int{}, map[bucket]int{}
+	perClass, perSite := map[int]int{}, map[bucket]int{}
 	return slices.DeleteFunc(lots, func(l lot) bool {
-		record := records[l.index]
-		if opts.MaxPerClass > 0 && perClass[stratumOf(record)] == opts.MaxPerClass {
+		if opts.MaxPerClass > 0 && perClass[l.stratum] == opts.MaxPerClass {
 			return true
 		}
-		if opts.MaxPerSite > 0 && record.Key != "" {
+		if record := &records[l.index]; opts.MaxPerSite > 0 && record.Key != "" {
 			site := bucket{canon.Site(record.Key), record.Malicious}
 			if perSite[site] == opts.MaxPerSite {
 				return true
 			}
 			perSite[site]++
 		}
-		perClass[stratumOf(record)]++
+		perClass[l.stratum]++
 		return false
 	})
-}
-
-// group is a set of records that must share a part.
-type group struct {
-	members  []lot
-	priority float64
-}
-
-// groupRecords returns the groups in the order in which they are dealt, and the
-// size of each stratum. Large groups come early, so that small ones can even
-// out the shares; a seeded factor keeps that order from being the same always.
-func groupRecords(records []Record, lots []lot, opts SplitOptions) ([]group, []float64) {
-	strata := map[bucket]int{}
-	var totals []float64
-	sets := make(unionFind, len(lots))
-	byName, byValues := map[string]int{}, map[xxh3.Uint128]int{}
-	for i := range lots {
-		record := records[lots[i].index]
-		stratum, known := strata[stratumOf(record)]
-		if !known {
-			stratum = len(totals)
-			strata[stratumOf(record)] = stratum
-			totals = append(totals, 0)
-		}
-		lots[i].stratum = stratum
-		totals[stratum]++
-
-		sets[i] = i
-		if opts.BySite {
-			link(sets, byName, canon.Site(record.Key), i)
-		} else if record.Key != "" {
-			link(sets, byName, record.Key, i)
-		}
-		if record.Values != nil {
-			link(sets, byValues, digestValues(record.Values), i)
-		}
-	}
-
-	var groups []group
-	groupAt := make([]int, len(lots))
-	for i, l := range lots {
-		root := sets.find(i)
-		if root == i {
-			groupAt[i] = len(groups)
-			groups = append(groups, group{})
-		}
-		g := &groups[groupAt[root]]
-		g.members = append(g.members, l)
-		// The lots are sorted by their high bits, so the low ones are still random.
-		g.priority += (0.5 + float64(uint32(lots[root].number))/(1<<32)) / totals[l.stratum]
-	}
-	slices.SortFunc(groups, func(a, b group) int {
-		if a.priority != b.priority {
-			return cmp.Compare(b.priority, a.priority)
-		}
-		return cmp.Compare(a.members[0].number, b.members[0].number)
-	})
-	return groups, totals
 }
 
 // emptiestPart picks the part that is least full, relative to its share, with
@@ -212,12 +164,12 @@ func emptiestPart(g group, filled [][len(shares)]float64, totals []float64) Part
 	return best
 }
 
-func checkParts(records []Record, parts []Part, groups []group, opts SplitOptions) error {
+func checkParts(strata []bucket, parts []Part, groups []group, opts SplitOptions) error {
 	for _, malicious := range []bool{false, true} {
 		var present [len(shares)]bool
 		distinct := 0
 		for _, g := range groups {
-			if slices.ContainsFunc(g.members, func(m lot) bool { return records[m.index].Malicious == malicious }) {
+			if slices.ContainsFunc(g.members, func(m lot) bool { return strata[m.stratum].malicious == malicious }) {
 				present[parts[g.members[0].index]] = true
 				distinct++
 			}
@@ -241,26 +193,4 @@ func className(malicious bool) string {
 		return categoryMalicious
 	}
 	return categoryBenign
-}
-
-// unionFind holds each element's parent. A set's root is its lowest element.
-type unionFind []int
-
-func (u unionFind) find(i int) int {
-	for u[i] != i {
-		u[i] = u[u[i]]
-		i = u[i]
-	}
-	return i
-}
-
-// link joins element i with the first element that had the same identity.
-func link[K comparable](sets unionFind, first map[K]int, identity K, i int) {
-	earlier, seen := first[identity]
-	if !seen {
-		first[identity] = i
-		return
-	}
-	a, b := sets.find(earlier), sets.find(i)
-	sets[max(a, b)] = min(a, b)
 }

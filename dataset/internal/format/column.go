@@ -184,6 +184,8 @@ func (t *table) findFeatures(columns []column) error {
 		lexical, numeric := isLexical(t.folded[i]), columns[i].holdsNumbers()
 		switch {
 		case i == t.url || i == t.label || isIndexName(t.folded[i]):
+		case t.label >= 0 && t.isSecondLabel(i, columns[i]):
+			t.ignored = append(t.ignored, name)
 		case numeric && (lexical || t.url < 0), lexical && t.url < 0:
 			name = t.featureName(i)
 			if seen[strings.ToLower(name)] {
@@ -208,6 +210,12 @@ func (t *table) findFeatures(columns []column) error {
 		return errors.New(`no column holds URLs or numbers; name the column of URLs "url"`)
 	}
 	return nil
+}
+
+// isSecondLabel recognises a column that would give the answer away as a feature.
+func (t *table) isSecondLabel(i int, c column) bool {
+	return slices.Contains(labelNames, t.folded[i]) && c.holdsNumbers() ||
+		c.holdsFlags() && (slices.Contains(likelyLabelNames, t.folded[i]) || Asserted(t.names[i]) != "")
 }
 
 const minFeaturesBesideURL = 3

@@ -23,7 +23,7 @@ const (
 	// Compressed input may unpack to maxUnpacked bytes. Past freeUnpacked it may
 	// also be at most maxRatio times its own size, which stops a bomb early.
 	maxUnpacked  = 4 << 30
-	freeUnpacked = 64 << 20
+	freeUnpacked = 16 << 20
 	maxRatio     = 200
 )
 
