@@ -19,7 +19,9 @@ func mustParse(tb testing.TB, text string) model.Architecture {
 	return a
 }
 
-var benchmarkNets = []struct{ name, text string }{
+type benchmarkNet struct{ name, text string }
+
+var benchmarkNets = []benchmarkNet{
 	{"reference", reference},
 	{"tiny", "conv(3,8) maxpool(2) dense(16)"},
 	{"shallow", "conv(3,48) avgpool(2) dense(96)"},

@@ -78,14 +78,13 @@ func weightedStages(trainer *Trainer) []stack.Stage {
 
 // eachRandomTrainer runs check on trainers that have taken a step, which leaves
 // stale rows in every buffer. Random biases keep sums off the ReLU's corner.
-func eachRandomTrainer(t *testing.T, count int, adapt func(*model.Architecture), check func(*testing.T, *Trainer, *rand.Rand)) {
+func eachRandomTrainer(t *testing.T, count int, check func(*testing.T, *Trainer, *rand.Rand)) {
 	const rows = 13
 	for _, set := range kernel.Available() {
 		t.Run(set.Name, func(t *testing.T) {
 			for seed := range uint64(count) {
 				r := rand.New(rand.NewPCG(seed, 1))
 				a, side := randomArchitecture(r), 1+r.IntN(9)
-				adapt(&a)
 				trainer := mustTrainer(t, set, a, side, Options{Batch: rows, Seed: seed})
 				mustStep(t, trainer, randomBatch(r, rows, side), 0.002)
 				for i, stage := range weightedStages(trainer) {
@@ -102,7 +101,7 @@ func eachRandomTrainer(t *testing.T, count int, adapt func(*model.Architecture),
 }
 
 func TestGradientsMatchFiniteDifferences(t *testing.T) {
-	eachRandomTrainer(t, 80, func(*model.Architecture) {}, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
+	eachRandomTrainer(t, 80, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
 		checkGradients(t, trainer, r, randomBatch(r, 4+r.IntN(9), trainer.side))
 	})
 }
@@ -142,7 +141,7 @@ func checkGradients(t *testing.T, trainer *Trainer, r *rand.Rand, b batch) {
 }
 
 func TestInferenceMatchesDefinitionInAnyBatch(t *testing.T) {
-	eachRandomTrainer(t, 60, func(*model.Architecture) {}, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
+	eachRandomTrainer(t, 60, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
 		network, err := trainer.Network()
 		if err != nil {
 			t.Fatal(err)

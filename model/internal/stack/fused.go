@@ -78,6 +78,21 @@ func (u *Fused) IsDense() bool { return u.filter != nil && u.filter.Kind == Dens
 // Weights returns how many values at the front of Params are weights.
 func (u *Fused) Weights() int { return u.filter.size() }
 
+// FLOPs returns the operations that training on one row needs once unread cells
+// and taps on padding are left out. Lanes that pad a vector do not count.
+func (u *Fused) FLOPs() float64 {
+	f := u.filter
+	products := 2.0
+	if u.InputGradient != nil {
+		products++
+	}
+	taps := float64(f.Size)
+	if f.Kind == Conv {
+		taps = float64(f.tapsInside(f.out.side))
+	}
+	return 2 * products * taps * taps * float64(f.InChannels) * float64(f.Units)
+}
+
 // Initialise draws the weights in their canonical order, so that they do not
 // depend on the instruction set.
 func (u *Fused) Initialise(random *rand.Rand) {
@@ -107,11 +122,17 @@ func (s Stage) meanFanIn() float64 {
 	if s.Kind == Dense {
 		return float64(s.FanIn())
 	}
+	return math.Pow(float64(s.tapsInside(s.InSide))/float64(s.InSide), 2) * float64(s.InChannels)
+}
+
+// tapsInside counts, along one axis, the taps of a convolution's first cells
+// that see the grid.
+func (s Stage) tapsInside(cells int) int {
 	taps := 0
-	for x := range s.InSide {
+	for x := range cells {
 		taps += min(x, (s.Size-1)/2) + 1 + min(s.InSide-1-x, s.Size/2)
 	}
-	return math.Pow(float64(taps)/float64(s.InSide), 2) * float64(s.InChannels)
+	return taps
 }
 
 // Canonical returns stored, which is laid out like Params, in the canonical
