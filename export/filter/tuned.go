@@ -4,20 +4,11 @@ import (
 	"fmt"
 	"math"
 	"sync/atomic"
+	"unsafe"
 )
 
-const (
-	rowCells = lineBytes / 8
-	rowBits  = 64 * rowCells
-	// A 64-bit draw names seven of a row's 512 bits.
-	positionBits  = 9
-	drawPositions = 7
-	// batchKeys is how many rows a batch asks memory for at once.
-	batchKeys = 32
-)
-
-// row is one cache line of the table.
-type row = [rowCells]uint64
+// batchKeys is how many rows a batch asks memory for at once.
+const batchKeys = 32
 
 // TunedFilter is a filter of kind [Tuned]. Its methods are safe for concurrent
 // use and take no lock. Those that take keys allocate nothing, and a key may
@@ -58,22 +49,19 @@ func foldRows(dst, src []uint64) {
 // Add puts key in the set. It never fails.
 func (f *TunedFilter) Add(key []byte) error {
 	hash := f.sum(key)
-	f.set(f.row(hash), hash)
+	f.row(hash).set(hash, f.probes)
 	f.keys.Add(1)
 	return nil
 }
 
 // Has reports whether key is probably in the set.
-func (f *TunedFilter) Has(key []byte) bool {
-	hash := f.sum(key)
-	return f.test(f.row(hash), hash)
-}
+func (f *TunedFilter) Has(key []byte) bool { return f.has(key) }
 
 // AddIfNew adds key unless Has would report it, and says whether it did. Of
 // several goroutines that bring the same new key, at least one gets true.
 func (f *TunedFilter) AddIfNew(key []byte) bool {
 	hash := f.sum(key)
-	added := f.set(f.row(hash), hash)
+	added := f.row(hash).set(hash, f.probes)
 	if added {
 		f.keys.Add(1)
 	}
@@ -90,7 +78,7 @@ func (f *TunedFilter) HasBatch(found []bool, keys [][]byte) {
 	for len(keys) > 0 {
 		n := f.fetch(&hashes, keys)
 		for i, hash := range hashes[:n] {
-			found[i] = f.test(f.row(hash), hash)
+			found[i] = f.row(hash).test(hash, f.probes)
 		}
 		found, keys = found[n:], keys[n:]
 	}
@@ -102,7 +90,7 @@ func (f *TunedFilter) AddBatch(keys [][]byte) {
 	for len(keys) > 0 {
 		n := f.fetch(&hashes, keys)
 		for _, hash := range hashes[:n] {
-			f.set(f.row(hash), hash)
+			f.row(hash).set(hash, f.probes)
 		}
 		f.keys.Add(uint64(n))
 		keys = keys[n:]
@@ -123,52 +111,14 @@ func (f *TunedFilter) fetch(hashes *[batchKeys]uint64, keys [][]byte) int {
 	return n
 }
 
+// row checks only the first cell's index: the table is made of whole rows.
 func (f *TunedFilter) row(hash uint64) *row {
-	return (*row)(f.cells[f.place(hash)*rowCells:])
+	return (*row)(unsafe.Pointer(&f.cells[f.place(hash)*rowCells]))
 }
 
-// test branches once for every seven bits. A stranger nearly always fails the
-// first seven, so the branch is predicted and the next lookup can start.
-func (f *TunedFilter) test(r *row, hash uint64) bool {
-	bit := func(draw uint64) uint64 { return atomic.LoadUint64(&r[draw/64%rowCells]) >> (draw % 64) }
-	left := f.probes
-	for ; left >= drawPositions; left -= drawPositions {
-		hash += golden
-		d := mix(hash)
-		if bit(d)&bit(d>>9)&bit(d>>18)&bit(d>>27)&bit(d>>36)&bit(d>>45)&bit(d>>54)&1 == 0 {
-			return false
-		}
-	}
-	all := uint64(1)
-	for draw := mix(hash + golden); left > 0; left-- {
-		all &= bit(draw)
-		draw >>= positionBits
-	}
-	return all != 0
-}
-
-// set sets a key's bits and reports whether any was clear.
-func (f *TunedFilter) set(r *row, hash uint64) bool {
-	var masks row
-	for left := int(f.probes); left > 0; left -= drawPositions {
-		hash += golden
-		draw := mix(hash)
-		for range min(left, drawPositions) {
-			masks[draw/64%rowCells] |= 1 << (draw % 64)
-			draw >>= positionBits
-		}
-	}
-	var missing uint64
-	for i := range masks {
-		missing |= masks[i] &^ atomic.LoadUint64(&r[i])
-	}
-	if missing == 0 {
-		return false
-	}
-	for i := range masks {
-		atomic.OrUint64(&r[i], masks[i])
-	}
-	return true
+func (f *TunedFilter) hasPortable(key []byte) bool {
+	hash := f.sum(key)
+	return f.row(hash).testPortable(hash, f.probes)
 }
 
 // Info describes the filter as it is now. It reads the whole table. Its Rate is
