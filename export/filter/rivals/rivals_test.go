@@ -1,0 +1,165 @@
+package rivals
+
+import (
+	"flag"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/FastFilter/xorfilter"
+	"github.com/bits-and-blooms/bloom/v3"
+	"github.com/zeebo/xxh3"
+
+	"github.com/deepbf/deepbf/export/filter"
+	"github.com/deepbf/deepbf/export/filterbench"
+)
+
+var keyCount = flag.Int("keys", 10_000_000, "keys in each filter")
+
+// contender answers a slice of queries in its own loop, so that no call through
+// a function value is timed for each key.
+type contender struct {
+	name string
+	bits uint64
+	has  func(found []bool, keys [][]byte)
+}
+
+func (c contender) hits(keys [][]byte) (n int) {
+	found := make([]bool, len(keys))
+	c.has(found, keys)
+	for _, hit := range found {
+		if hit {
+			n++
+		}
+	}
+	return n
+}
+
+func (c contender) rate(strangers [][]byte) float64 {
+	return float64(c.hits(strangers)) / float64(len(strangers))
+}
+
+func tuned(tb testing.TB, keys [][]byte, rate float64) (single, batch contender) {
+	f, err := filter.NewTuned(filter.Config{Capacity: uint64(len(keys)), Rate: rate})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	f.AddBatch(keys)
+	bits := f.Info().Bits
+	return contender{"tuned", bits, func(found []bool, keys [][]byte) {
+		for i, key := range keys {
+			found[i] = f.Has(key)
+		}
+	}}, contender{"tuned-batch", bits, f.HasBatch}
+}
+
+func bitsAndBlooms(keys [][]byte, rate float64) contender {
+	f := bloom.NewWithEstimates(uint(len(keys)), rate)
+	for _, key := range keys {
+		f.Add(key)
+	}
+	return contender{"bloom", uint64(f.Cap()), func(found []bool, keys [][]byte) {
+		for i, key := range keys {
+			found[i] = f.Test(key)
+		}
+	}}
+}
+
+// binaryFuse takes numbers, so it gets the hash that the tuned filter uses. It
+// has no batch form; hashing 32 keys ahead is the nearest that a caller can come.
+func binaryFuse(tb testing.TB, keys [][]byte) (single, batch contender) {
+	hashes := make([]uint64, len(keys))
+	for i, key := range keys {
+		hashes[i] = xxh3.Hash(key)
+	}
+	f, err := xorfilter.PopulateBinaryFuse8(hashes)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	bits := 8 * uint64(len(f.Fingerprints))
+	single = contender{"fuse8", bits, func(found []bool, keys [][]byte) {
+		for i, key := range keys {
+			found[i] = f.Contains(xxh3.Hash(key))
+		}
+	}}
+	return single, contender{"fuse8-batch", bits, func(found []bool, keys [][]byte) {
+		var hashes [32]uint64
+		for chunk := range slices.Chunk(keys, len(hashes)) {
+			for i, key := range chunk {
+				hashes[i] = xxh3.Hash(key)
+			}
+			for i, hash := range hashes[:len(chunk)] {
+				found[i] = f.Contains(hash)
+			}
+			found = found[len(chunk):]
+		}
+	}}
+}
+
+// contests returns groups of filters at about one measured rate, the rival first.
+func contests(tb testing.TB, keys, strangers [][]byte) map[string][]contender {
+	single, batch := tuned(tb, keys, 0.001)
+	againstBloom := []contender{bitsAndBlooms(keys, single.rate(strangers)), single, batch}
+	fuse, fuseBatch := binaryFuse(tb, keys)
+	single, batch = tuned(tb, keys, 1.0/256)
+	return map[string][]contender{"bloom": againstBloom, "fuse8": {fuse, fuseBatch, single, batch}}
+}
+
+// The comparison is fair only if nobody loses keys or has an easier rate.
+func TestContestsAreFair(t *testing.T) {
+	keys, strangers := filterbench.URLs(0, 200_000), filterbench.URLs(200_000, 1_000_000)
+	for rival, group := range contests(t, keys, strangers) {
+		for _, c := range group {
+			if got := c.hits(keys); got != len(keys) {
+				t.Errorf("%s has %d of %d keys", c.name, got, len(keys))
+			}
+			if ratio := c.rate(strangers) / group[0].rate(strangers); ratio < 0.8 || ratio > 1.15 {
+				t.Errorf("%s has %.2f times the rate of %s", c.name, ratio, rival)
+			}
+		}
+	}
+}
+
+// BenchmarkLookup answers a million queries in each iteration, and reports each
+// filter's speed as a multiple of its rival's.
+func BenchmarkLookup(b *testing.B) {
+	keys, strangers := filterbench.URLs(0, *keyCount), filterbench.URLs(*keyCount, 2**keyCount)
+	mixed, random := slices.Clone(keys), rand.New(rand.NewPCG(1, 2))
+	for i := range mixed {
+		if random.IntN(2) == 0 {
+			mixed[i] = strangers[i]
+		}
+	}
+	sets := map[string][][]byte{"present": keys, "mixed": mixed, "absent": strangers}
+	groups := contests(b, keys, strangers)
+	for _, rival := range []string{"bloom", "fuse8"} {
+		rivalTime := map[string]float64{}
+		for _, c := range groups[rival] {
+			rate := c.rate(strangers)
+			for _, set := range []string{"present", "mixed", "absent"} {
+				b.Run(rival+"/"+c.name+"/"+set, func(b *testing.B) {
+					each := timeLookups(b, c, sets[set])
+					if c.name == rival {
+						rivalTime[set] = each
+					}
+					b.ReportMetric(0, "ns/op")
+					b.ReportMetric(each, "ns/key")
+					b.ReportMetric(rivalTime[set]/each, "x-rival")
+					b.ReportMetric(float64(c.bits)/float64(len(keys)), "bits/key")
+					b.ReportMetric(100*rate, "%false")
+				})
+			}
+		}
+	}
+}
+
+func timeLookups(b *testing.B, c contender, queries [][]byte) (nanosecondsEach float64) {
+	found := make([]bool, min(len(queries), 1_000_000))
+	for at := 0; b.Loop(); at += len(found) {
+		if at+len(found) > len(queries) {
+			at = 0
+		}
+		c.has(found, queries[at:at+len(found)])
+	}
+	return float64(b.Elapsed().Nanoseconds()) / float64(b.N*len(found))
+}
