@@ -80,8 +80,7 @@ func (r *row) setURL(url string) {
 	r[urlLength] = float32(len(url))
 	r[dots] = float32(strings.Count(url, "."))
 	r[sensitiveWords] = float32(sensitiveTokens(url))
-	r[digitsURL] = float32(r.setMix(url, rateURL, symbolsURL, entropyURL))
-	r[lettersURL] = float32(count(url, letter))
+	r[digitsURL], r[lettersURL] = r.setMix(url, rateURL, symbolsURL, entropyURL)
 	r.setAlternations(url, ldlURL, dldURL)
 }
 
@@ -93,8 +92,7 @@ func (r *row) setHost(host string) {
 	r[hostTokenMax] = float32(longestToken(host, dot))
 	r[wordHost] = float32(longestWord(host))
 	r[delimitersHost] = float32(strings.Count(host, "-"))
-	r[digitsHost] = float32(r.setMix(host, rateHost, symbolsHost, entropyHost))
-	r[lettersHost] = float32(count(host, letter))
+	r[digitsHost], r[lettersHost] = r.setMix(host, rateHost, symbolsHost, entropyHost)
 	r.setAlternations(host, ldlHost, dldHost)
 	r[hostIsAddress] = absent // its only published value
 }
@@ -118,7 +116,8 @@ func (r *row) setPath(path string) {
 	r[pathLength], r[subdirectoryLength] = float32(len(path)), float32(len(path))
 	r[pathTokens] = float32(n)
 	r[pathTokenMax] = float32(longestToken(path, nameBreak))
-	r[vowels], r[aceLetters] = float32(count(path, vowel)), float32(count(path, ace))
+	inVowels, inACE := count(path, vowel, ace)
+	r[vowels], r[aceLetters] = float32(inVowels), float32(inACE)
 	r[delimitersPath] = float32(max(0, gaps(path, delimiter)))
 	r.setAlternations(path, ldlPath, dldPath)
 }
@@ -196,17 +195,19 @@ func (r *row) setField(text string, lengthColumn, ldlColumn, dldColumn int) int 
 	return length
 }
 
-// setMix sets the text's share of digits, its symbols and its entropy, and returns its digits.
-func (r *row) setMix(text string, rateColumn, symbolsColumn, entropyColumn int) int {
-	digits := count(text, digit)
+// setMix sets the text's share of digits, its symbols and its entropy.
+// It returns the numbers of digits and letters.
+func (r *row) setMix(text string, rateColumn, symbolsColumn, entropyColumn int) (float32, float32) {
+	digits, letters, entropy := mix(text)
 	r[rateColumn] = ratio(digits, len(text))
 	r[symbolsColumn] = float32(gaps(text, symbol))
-	r[entropyColumn] = entropy(text)
-	return digits
+	r[entropyColumn] = entropy
+	return float32(digits), float32(letters)
 }
 
 func (r *row) setCounts(text string, digitsColumn, lettersColumn int) {
-	r[digitsColumn], r[lettersColumn] = float32(count(text, digit)), float32(count(text, letter))
+	digits, letters := count(text, digit, letter)
+	r[digitsColumn], r[lettersColumn] = float32(digits), float32(letters)
 }
 
 func (r *row) setAlternations(text string, ldlColumn, dldColumn int) {

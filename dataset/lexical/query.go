@@ -55,12 +55,12 @@ func (r *row) setValues(query string, slots []int32) {
 			continue
 		}
 		value, _, _ = strings.Cut(value, "=")
-		valueDigits := count(value, digit)
+		valueDigits, valueLetters := count(value, digit, letter)
 		n++
 		length += len(value)
 		longest = max(longest, len(value))
 		digits += valueDigits
-		letters += count(value, letter)
+		letters += valueLetters
 		if valueDigits == 0 {
 			word = max(word, len(value))
 		}

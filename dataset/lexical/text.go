@@ -60,12 +60,13 @@ func in(c byte, set class) int {
 	return 0
 }
 
-// count returns the number of characters of text that are in the set.
-func count(text string, set class) (n int) {
+// count returns the number of characters of text in each of two sets.
+func count(text string, first, second class) (inFirst, inSecond int) {
 	for i := range len(text) {
-		n += in(text[i], set)
+		inFirst += in(text[i], first)
+		inSecond += in(text[i], second)
 	}
-	return n
+	return inFirst, inSecond
 }
 
 // tokens returns the number of non-empty pieces between the breaks.
@@ -101,8 +102,10 @@ func pieces(text string, breaks class) (n, length int) {
 	if text = trimEnd(text, breaks); text == "" {
 		return 0, 0
 	}
-	cuts := count(text, breaks)
-	return cuts + 1, len(text) - cuts
+	for i := range len(text) {
+		n += in(text[i], breaks)
+	}
+	return n + 1, len(text) - n
 }
 
 func trimEnd(text string, breaks class) string {
@@ -210,22 +213,25 @@ func nLogN(n uint32) float64 {
 	return float64(float64(n) * math.Log(float64(n))) // the conversion forbids a fused add
 }
 
-// entropy returns Shannon's entropy of the characters divided by the logarithm
-// of the length, or 0 for fewer than two characters.
-func entropy(text string) float32 {
-	if len(text) < 2 {
-		return 0
-	}
+// mix returns the numbers of digits and letters, and Shannon's entropy of the
+// characters divided by the logarithm of the length (0 below two characters).
+func mix(text string) (digits, letters int, entropy float32) {
 	var counts [256]uint32
 	for i := range len(text) {
 		counts[text[i]]++
+		digits += in(text[i], digit)
+		letters += in(text[i], letter)
 	}
 	var sum float64
 	for i := range len(text) {
-		sum += nLogN(counts[text[i]])
-		counts[text[i]] = 0
+		c := text[i]
+		sum += nLogN(counts[c])
+		counts[c] = 0
 	}
-	return float32(1 - sum/nLogN(uint32(len(text))))
+	if len(text) > 1 {
+		entropy = float32(1 - sum/nLogN(uint32(len(text))))
+	}
+	return digits, letters, entropy
 }
 
 // ratio returns a/b, or 0 where the published tables hold NaN or Infinity.
