@@ -3,7 +3,10 @@ package main
 import (
 	"encoding/csv"
 	"fmt"
+	"net/url"
 	"strconv"
+	"strings"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -81,7 +84,7 @@ func (t *featuresTable) add(entry dataset.Entry) error {
 	if err := t.start(); err != nil {
 		return err
 	}
-	t.cells[0] = dataset.SafeCell(entry.Text)
+	t.cells[0] = dataset.SafeCell(featuresPrintable(entry.Text))
 	if entry.Err != nil {
 		t.refused++
 		clear(t.cells[1:])
@@ -106,4 +109,20 @@ func featuresCell(value float32) string {
 		return strconv.Itoa(whole) // most columns are counts, and this is much faster
 	}
 	return strconv.FormatFloat(float64(value), 'f', -1, 32)
+}
+
+// featuresPrintable percent-encodes control characters, which a terminal would obey.
+func featuresPrintable(text string) string {
+	if !strings.ContainsFunc(text, unicode.IsControl) {
+		return text
+	}
+	var printable strings.Builder
+	for _, c := range text {
+		if unicode.IsControl(c) {
+			printable.WriteString(url.PathEscape(string(c)))
+		} else {
+			printable.WriteRune(c)
+		}
+	}
+	return printable.String()
 }
