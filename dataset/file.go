@@ -77,16 +77,19 @@ func (f *File) errNoRows() error {
 	return fmt.Errorf("no usable rows: %d skipped; line %d: %s", f.Skipped, first.Line, first.Cause)
 }
 
+// reading is format.Read or format.ReadStrictly.
+type reading func(*input.Stream, format.Sink) (string, error)
+
 // readMember opens one file and hands its rows to sink. It fills in the file's
 // name, format and digest.
-func readMember(ctx context.Context, member input.Member, file *File, sink format.Sink) error {
+func readMember(ctx context.Context, member input.Member, file *File, read reading, sink format.Sink) error {
 	file.Name = member.Name
 	stream, err := member.Open(ctx)
 	if err != nil {
 		return err
 	}
 	defer stream.Close()
-	if file.Format, err = format.Read(stream, sink); err != nil {
+	if file.Format, err = read(stream, sink); err != nil {
 		return err
 	}
 	file.SHA256, err = stream.Digest()

@@ -32,6 +32,18 @@ type Entry struct {
 // comments, headers and rules that block nothing are no entries. An empty list
 // is not an error. An error from each ends the scan and is returned as it is.
 func Scan(ctx context.Context, path string, each func(Entry) error) (files []File, err error) {
+	return scan(ctx, path, format.Read, each)
+}
+
+// ScanLines is Scan for a caller that owes an answer to every line. Unless the
+// input opens as a table, JSON, a hosts file or an adblock list, each line that
+// is neither blank nor a "#" comment is one entry, whatever the other lines
+// hold. It does not set HostOnly for such lines.
+func ScanLines(ctx context.Context, path string, each func(Entry) error) (files []File, err error) {
+	return scan(ctx, path, format.ReadStrictly, each)
+}
+
+func scan(ctx context.Context, path string, read reading, each func(Entry) error) (files []File, err error) {
 	listing, err := input.List(ctx, path, true)
 	if err != nil {
 		return nil, err
@@ -39,7 +51,7 @@ func Scan(ctx context.Context, path string, each func(Entry) error) (files []Fil
 	defer listing.Close()
 	for _, member := range listing.Members {
 		sink := scanner{each: each}
-		err := readMember(ctx, member, &sink.file, &sink)
+		err := readMember(ctx, member, &sink.file, read, &sink)
 		files = append(files, sink.file)
 		if sink.stopped != nil {
 			return files, sink.stopped

@@ -38,7 +38,7 @@ type job struct {
 
 func loadSheet(ctx context.Context, j job, opts Options) (*sheet, error) {
 	s := &sheet{path: j.member.Path, extra: j.extra, labelAt: map[labelValue]int32{}}
-	if err := readMember(ctx, j.member, &s.file, s); err != nil {
+	if err := readMember(ctx, j.member, &s.file, format.Read, s); err != nil {
 		return nil, err
 	}
 	if len(s.records) == 0 {

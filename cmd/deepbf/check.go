@@ -30,9 +30,10 @@ func newCheckCommand() *cobra.Command {
 		Long: `Check judges each URL offline, and prints one line for it, in order: the
 verdict, what decided it, the model's score if it was asked, and the URL.
 
-With no URL, or with "-", it reads a list of any format from standard input and
-answers each line as it arrives. Text that is no URL gets the verdict "error",
-and the rest go on.
+With no URL, or with "-", it reads standard input and answers each line as it
+arrives; only blank lines and "#" comments get no answer. A table with a header,
+JSON, a hosts file or an adblock list gets one answer for each URL in it. Text
+that is no URL gets the verdict "error", and the rest go on.
 
 The exit status is 1 if anything was blocked, 2 if the check could not be made,
 and otherwise 0.`,
@@ -56,7 +57,7 @@ and otherwise 0.`,
 			if len(urls) == 0 || urls[0] == "-" {
 				err = printer.stream(cmd.Context())
 			} else {
-				err = printer.print(urls)
+				err = printer.print(detector.CheckBatch(nil, urls))
 			}
 			if err = errors.Join(err, detector.Close()); err == nil && printer.blocked {
 				return errBlocked
@@ -74,9 +75,8 @@ type checkPrinter struct {
 	out      io.Writer
 	asJSON   bool
 	blocked  bool
-	// results and text are kept from batch to batch for their memory.
-	results []detect.Result
-	text    []byte
+	// text is kept from batch to batch for its memory.
+	text []byte
 }
 
 // stream answers standard input. A batch is whatever has arrived, so a file
@@ -84,7 +84,7 @@ type checkPrinter struct {
 func (p *checkPrinter) stream(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	lines := make(chan string, 512)
+	lines := make(chan dataset.Entry, 512)
 	var readErr error
 	go func() {
 		defer close(lines)
@@ -93,16 +93,18 @@ func (p *checkPrinter) stream(ctx context.Context) error {
 				readErr = fmt.Errorf("internal error: %v", cause)
 			}
 		}()
-		_, readErr = dataset.Scan(ctx, "-", func(entry dataset.Entry) error {
+		_, readErr = dataset.ScanLines(ctx, "-", func(entry dataset.Entry) error {
 			select {
-			case lines <- entry.Text:
+			case lines <- entry:
 				return nil
 			case <-ctx.Done():
 				return ctx.Err()
 			}
 		})
 	}()
-	var batch []string
+	var batch []dataset.Entry
+	var urls []string
+	var results []detect.Result
 	for {
 		select {
 		case <-ctx.Done():
@@ -116,15 +118,25 @@ func (p *checkPrinter) stream(ctx context.Context) error {
 		for range len(lines) {
 			batch = append(batch, <-lines)
 		}
-		if err := p.print(batch); err != nil {
+		urls = urls[:0]
+		for _, entry := range batch {
+			urls = append(urls, entry.Key) // empty after an error, when Text may be only a line's start
+		}
+		results = p.detector.CheckBatch(results[:0], urls)
+		for i, entry := range batch {
+			if results[i].URL = entry.Text; entry.Err != nil {
+				results[i].Error = entry.Err.Error()
+			}
+		}
+		if err := p.print(results); err != nil {
 			return err
 		}
 	}
 }
 
-func (p *checkPrinter) print(urls []string) error {
-	p.results, p.text = p.detector.CheckBatch(p.results[:0], urls), p.text[:0]
-	for _, result := range p.results {
+func (p *checkPrinter) print(results []detect.Result) error {
+	p.text = p.text[:0]
+	for _, result := range results {
 		p.blocked = p.blocked || result.Verdict == detect.Block
 		if p.asJSON {
 			p.text = result.AppendJSON(p.text)
