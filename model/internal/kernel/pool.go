@@ -4,13 +4,14 @@ package kernel
 type Windows struct {
 	cells                             []int32 // a corner in the fine row, then its result in the coarse one
 	window                            []int32 // a window's values, from its corner
+	size                              int
 	lastCorner, lastValue, lastCoarse int
 }
 
 // NewWindows returns side×side windows of size×size cells, given the strides of
 // lines and of cells in both rows.
 func NewWindows(side, size, fineLine, fineCell, coarseLine, coarseCell int) *Windows {
-	w := &Windows{}
+	w := &Windows{size: size}
 	for i := range size * size {
 		w.lastValue = i/size*fineLine + i%size*fineCell
 		w.window = append(w.window, int32(w.lastValue))
@@ -47,6 +48,22 @@ type poolArgs struct {
 	sign, floor, scale                             float32
 }
 
+type poolRoutines struct{ pool, spread func(poolArgs) }
+
+// unrolled is the largest side of a window that has routines of its own.
+const unrolled = 3
+
+func (r *routines) pooling(p *Pooling, add bool) poolRoutines {
+	size := p.Windows.size
+	if size > unrolled || add {
+		size = 0
+	}
+	if p.Max {
+		return r.max[size]
+	}
+	return r.sum[size]
+}
+
 func (p *Pooling) args(lanes int) poolArgs {
 	w := p.Windows
 	return poolArgs{
@@ -61,14 +78,11 @@ func (p *Pooling) args(lanes int) poolArgs {
 
 // Pool fills Coarse and Marks from Fine.
 func (s *Set) Pool(p *Pooling) {
-	switch {
-	case s.asm == nil:
+	if s.asm == nil {
 		poolGo(p, s.Lanes)
-	case p.Max:
-		s.asm.maxPool(p.args(s.Lanes))
-	default:
-		s.asm.sumPool(p.args(s.Lanes))
+		return
 	}
+	s.asm.pooling(p, false).pool(p.args(s.Lanes))
 }
 
 // Spread is the gradient of Pool: it hands the gradients in Coarse to the values
@@ -84,11 +98,7 @@ func (s *Set) Spread(p *Pooling, total []float32, add bool) {
 	if add {
 		args.add = 1
 	}
-	if p.Max {
-		s.asm.maxSpread(args)
-	} else {
-		s.asm.sumSpread(args)
-	}
+	s.asm.pooling(p, add).spread(args)
 }
 
 // each visits the windows of all rows.

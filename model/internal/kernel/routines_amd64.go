@@ -11,10 +11,18 @@ var routinesAVX512 = routines{
 		{tile1x3AVX512, tile2x3AVX512, tile3x3AVX512, tile4x3AVX512, tile5x3AVX512, tile6x3AVX512, tile7x3AVX512, tile8x3AVX512, tile9x3AVX512},
 		{tile1x4AVX512, tile2x4AVX512, tile3x4AVX512, tile4x4AVX512, tile5x4AVX512, tile6x4AVX512},
 	},
-	maxPool:   maxPoolAVX512,
-	sumPool:   sumPoolAVX512,
-	maxSpread: maxSpreadAVX512,
-	sumSpread: sumSpreadAVX512,
+	max: [unrolled + 1]poolRoutines{
+		{maxPoolAVX512, maxSpreadAVX512},
+		{maxPool1AVX512, maxSpread1AVX512},
+		{maxPool2AVX512, maxSpread2AVX512},
+		{maxPool3AVX512, maxSpread3AVX512},
+	},
+	sum: [unrolled + 1]poolRoutines{
+		{sumPoolAVX512, sumSpreadAVX512},
+		{sumPool1AVX512, sumSpread1AVX512},
+		{sumPool2AVX512, sumSpread2AVX512},
+		{sumPool3AVX512, sumSpread3AVX512},
+	},
 	moments:   momentsAVX512,
 	affine:    affineAVX512,
 	adam:      adamAVX512,
@@ -28,10 +36,18 @@ var routinesAVX2 = routines{
 		{tile1x2AVX2, tile2x2AVX2, tile3x2AVX2, tile4x2AVX2, tile5x2AVX2, tile6x2AVX2},
 		{tile1x3AVX2, tile2x3AVX2, tile3x3AVX2, tile4x3AVX2},
 	},
-	maxPool:   maxPoolAVX2,
-	sumPool:   sumPoolAVX2,
-	maxSpread: maxSpreadAVX2,
-	sumSpread: sumSpreadAVX2,
+	max: [unrolled + 1]poolRoutines{
+		{maxPoolAVX2, maxSpreadAVX2},
+		{maxPool1AVX2, maxSpread1AVX2},
+		{maxPool2AVX2, maxSpread2AVX2},
+		{maxPool3AVX2, maxSpread3AVX2},
+	},
+	sum: [unrolled + 1]poolRoutines{
+		{sumPoolAVX2, sumSpreadAVX2},
+		{sumPool1AVX2, sumSpread1AVX2},
+		{sumPool2AVX2, sumSpread2AVX2},
+		{sumPool3AVX2, sumSpread3AVX2},
+	},
 	moments:   momentsAVX2,
 	affine:    affineAVX2,
 	adam:      adamAVX2,
@@ -159,17 +175,53 @@ func tile5x4AVX512(x tileArgs)
 // tile6x4AVX512 is multiplyGo for 6×64 results.
 func tile6x4AVX512(x tileArgs)
 
-// maxPoolAVX512 is poolGo for a window's max.
+// maxPoolAVX512 is poolGo for the max of any window.
 func maxPoolAVX512(x poolArgs)
 
-// sumPoolAVX512 is poolGo for a window's sum.
-func sumPoolAVX512(x poolArgs)
-
-// maxSpreadAVX512 is spreadGo for a window's max.
+// maxSpreadAVX512 is spreadGo for the max of any window.
 func maxSpreadAVX512(x poolArgs)
 
-// sumSpreadAVX512 is spreadGo for a window's sum.
+// maxPool1AVX512 is poolGo for the max of 1×1 values.
+func maxPool1AVX512(x poolArgs)
+
+// maxSpread1AVX512 is spreadGo for the max of 1×1 values.
+func maxSpread1AVX512(x poolArgs)
+
+// maxPool2AVX512 is poolGo for the max of 2×2 values.
+func maxPool2AVX512(x poolArgs)
+
+// maxSpread2AVX512 is spreadGo for the max of 2×2 values.
+func maxSpread2AVX512(x poolArgs)
+
+// maxPool3AVX512 is poolGo for the max of 3×3 values.
+func maxPool3AVX512(x poolArgs)
+
+// maxSpread3AVX512 is spreadGo for the max of 3×3 values.
+func maxSpread3AVX512(x poolArgs)
+
+// sumPoolAVX512 is poolGo for the sum of any window.
+func sumPoolAVX512(x poolArgs)
+
+// sumSpreadAVX512 is spreadGo for the sum of any window.
 func sumSpreadAVX512(x poolArgs)
+
+// sumPool1AVX512 is poolGo for the sum of 1×1 values.
+func sumPool1AVX512(x poolArgs)
+
+// sumSpread1AVX512 is spreadGo for the sum of 1×1 values.
+func sumSpread1AVX512(x poolArgs)
+
+// sumPool2AVX512 is poolGo for the sum of 2×2 values.
+func sumPool2AVX512(x poolArgs)
+
+// sumSpread2AVX512 is spreadGo for the sum of 2×2 values.
+func sumSpread2AVX512(x poolArgs)
+
+// sumPool3AVX512 is poolGo for the sum of 3×3 values.
+func sumPool3AVX512(x poolArgs)
+
+// sumSpread3AVX512 is spreadGo for the sum of 3×3 values.
+func sumSpread3AVX512(x poolArgs)
 
 // momentsAVX512 adds a to p and a·b to q, for each vector of a column.
 func momentsAVX512(x columnArgs)
@@ -249,17 +301,53 @@ func tile3x3AVX2(x tileArgs)
 // tile4x3AVX2 is multiplyGo for 4×24 results.
 func tile4x3AVX2(x tileArgs)
 
-// maxPoolAVX2 is poolGo for a window's max.
+// maxPoolAVX2 is poolGo for the max of any window.
 func maxPoolAVX2(x poolArgs)
 
-// sumPoolAVX2 is poolGo for a window's sum.
-func sumPoolAVX2(x poolArgs)
-
-// maxSpreadAVX2 is spreadGo for a window's max.
+// maxSpreadAVX2 is spreadGo for the max of any window.
 func maxSpreadAVX2(x poolArgs)
 
-// sumSpreadAVX2 is spreadGo for a window's sum.
+// maxPool1AVX2 is poolGo for the max of 1×1 values.
+func maxPool1AVX2(x poolArgs)
+
+// maxSpread1AVX2 is spreadGo for the max of 1×1 values.
+func maxSpread1AVX2(x poolArgs)
+
+// maxPool2AVX2 is poolGo for the max of 2×2 values.
+func maxPool2AVX2(x poolArgs)
+
+// maxSpread2AVX2 is spreadGo for the max of 2×2 values.
+func maxSpread2AVX2(x poolArgs)
+
+// maxPool3AVX2 is poolGo for the max of 3×3 values.
+func maxPool3AVX2(x poolArgs)
+
+// maxSpread3AVX2 is spreadGo for the max of 3×3 values.
+func maxSpread3AVX2(x poolArgs)
+
+// sumPoolAVX2 is poolGo for the sum of any window.
+func sumPoolAVX2(x poolArgs)
+
+// sumSpreadAVX2 is spreadGo for the sum of any window.
 func sumSpreadAVX2(x poolArgs)
+
+// sumPool1AVX2 is poolGo for the sum of 1×1 values.
+func sumPool1AVX2(x poolArgs)
+
+// sumSpread1AVX2 is spreadGo for the sum of 1×1 values.
+func sumSpread1AVX2(x poolArgs)
+
+// sumPool2AVX2 is poolGo for the sum of 2×2 values.
+func sumPool2AVX2(x poolArgs)
+
+// sumSpread2AVX2 is spreadGo for the sum of 2×2 values.
+func sumSpread2AVX2(x poolArgs)
+
+// sumPool3AVX2 is poolGo for the sum of 3×3 values.
+func sumPool3AVX2(x poolArgs)
+
+// sumSpread3AVX2 is spreadGo for the sum of 3×3 values.
+func sumSpread3AVX2(x poolArgs)
 
 // momentsAVX2 adds a to p and a·b to q, for each vector of a column.
 func momentsAVX2(x columnArgs)

@@ -4352,87 +4352,43 @@ TEXT ·maxPoolAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
 	VBROADCASTSS x_floor+100(FP), Z1
 	VBROADCASTSS x_scale+104(FP), Z2
-	MOVQ         x_marks+24(FP), AX
-	MOVQ         x_fine+0(FP), CX
-	MOVQ         x_coarse+8(FP), DX
-	MOVQ         x_rows+64(FP), BX
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), SI
 
 row:
-	MOVQ x_cells+32(FP), SI
-	MOVQ x_nCells+48(FP), DI
+	MOVQ x_cells+32(FP), DI
+	MOVQ x_nCells+48(FP), R8
 
 cell:
-	MOVLQSX (SI), R8
-	MOVLQSX 4(SI), R9
-	ADDQ    $0x08, SI
-	LEAQ    (CX)(R8*4), R8
+	MOVLQSX (DI), R9
+	MOVLQSX 4(DI), R10
+	ADDQ    $0x08, DI
+	LEAQ    (AX)(R9*4), R9
 	VMOVAPS Z1, Z4
-	MOVQ    x_window+40(FP), R10
 	MOVQ    x_nWindow+56(FP), R11
 
 value:
-	MOVLQSX (R10), R12
-	VMULPS  (R8)(R12*4), Z0, Z3
-	ADDQ    $0x04, R10
+	MOVQ    x_nWindow+56(FP), R12
+	SUBQ    R11, R12
+	MOVLQSX (BX)(R12*4), R13
+	VMULPS  (R9)(R13*4), Z0, Z3
 	VCMPPS  $0x1e, Z4, Z3, K1
-	KMOVW   K1, (AX)
-	ADDQ    $0x02, AX
+	KMOVW   K1, (DX)(R12*2)
 	VMAXPS  Z3, Z4, Z4
 	DECQ    R11
 	JNZ     value
+	MOVQ    x_nWindow+56(FP), R9
+	LEAQ    (DX)(R9*2), DX
 	VMULPS  Z2, Z4, Z4
-	VMOVUPS Z4, (DX)(R9*4)
-	DECQ    DI
+	VMOVUPS Z4, (CX)(R10*4)
+	DECQ    R8
 	JNZ     cell
-	ADDQ    x_fineRow+72(FP), CX
-	ADDQ    x_coarseRow+80(FP), DX
-	DECQ    BX
-	JNZ     row
-	VZEROUPPER
-	RET
-
-// func sumPoolAVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·sumPoolAVX512(SB), NOSPLIT, $0-112
-	VBROADCASTSS x_sign+96(FP), Z0
-	VBROADCASTSS x_floor+100(FP), Z1
-	VBROADCASTSS x_scale+104(FP), Z2
-	MOVQ         x_marks+24(FP), AX
-	MOVQ         x_fine+0(FP), CX
-	MOVQ         x_coarse+8(FP), DX
-	MOVQ         x_rows+64(FP), BX
-
-row:
-	MOVQ x_cells+32(FP), SI
-	MOVQ x_nCells+48(FP), DI
-
-cell:
-	MOVLQSX (SI), R8
-	MOVLQSX 4(SI), R9
-	ADDQ    $0x08, SI
-	LEAQ    (CX)(R8*4), R8
-	VXORPS  Z4, Z4, Z4
-	MOVQ    x_window+40(FP), R10
-	MOVQ    x_nWindow+56(FP), R11
-
-value:
-	MOVLQSX (R10), R12
-	VMULPS  (R8)(R12*4), Z0, Z3
-	ADDQ    $0x04, R10
-	VCMPPS  $0x1e, Z1, Z3, K1
-	KMOVW   K1, (AX)
-	ADDQ    $0x02, AX
-	VMAXPS  Z3, Z1, Z3
-	VADDPS  Z3, Z4, Z4
-	DECQ    R11
-	JNZ     value
-	VMULPS  Z2, Z4, Z4
-	VMOVUPS Z4, (DX)(R9*4)
-	DECQ    DI
-	JNZ     cell
-	ADDQ    x_fineRow+72(FP), CX
-	ADDQ    x_coarseRow+80(FP), DX
-	DECQ    BX
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    SI
 	JNZ     row
 	VZEROUPPER
 	RET
@@ -4442,11 +4398,146 @@ value:
 TEXT ·maxSpreadAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
-	MOVQ         x_marks+24(FP), AX
-	MOVQ         x_window+40(FP), CX
-	MOVQ         x_add+88(FP), DX
-	MOVQ         x_fine+0(FP), BX
-	MOVQ         x_coarse+8(FP), SI
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), SI
+
+row:
+	MOVQ x_cells+32(FP), DI
+	MOVQ x_nCells+48(FP), R8
+
+cell:
+	MOVLQSX (DI), R9
+	MOVLQSX 4(DI), R10
+	ADDQ    $0x08, DI
+	LEAQ    (AX)(R9*4), R9
+	VMULPS  (CX)(R10*4), Z0, Z2
+	VXORPS  Z5, Z5, Z5
+	MOVQ    x_nWindow+56(FP), R10
+
+value:
+	LEAQ      -1(R10), R11
+	MOVLQSX   (BX)(R11*4), R12
+	KMOVW     (DX)(R11*2), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	CMPQ      x_add+88(FP), $0x00
+	JE        store
+	VADDPS    (R9)(R12*4), Z3, Z3
+
+store:
+	VMOVUPS Z3, (R9)(R12*4)
+	DECQ    R10
+	JNZ     value
+	MOVQ    x_nWindow+56(FP), R9
+	LEAQ    (DX)(R9*2), DX
+	VADDPS  Z5, Z1, Z1
+	DECQ    R8
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    SI
+	JNZ     row
+	MOVQ    x_total+16(FP), AX
+	VADDPS  (AX), Z1, Z1
+	VMOVUPS Z1, (AX)
+	VZEROUPPER
+	RET
+
+// func maxPool1AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512F
+TEXT ·maxPool1AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Z0
+	VBROADCASTSS x_floor+100(FP), Z1
+	VBROADCASTSS x_scale+104(FP), Z2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), BX
+
+row:
+	MOVQ x_cells+32(FP), SI
+	MOVQ x_nCells+48(FP), DI
+
+cell:
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
+	LEAQ    (AX)(R8*4), R8
+	VMOVAPS Z1, Z4
+	VMULPS  (R8), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, (DX)
+	VMAXPS  Z3, Z4, Z4
+	ADDQ    $0x02, DX
+	VMULPS  Z2, Z4, Z4
+	VMOVUPS Z4, (CX)(R9*4)
+	DECQ    DI
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    BX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func maxSpread1AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·maxSpread1AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), BX
+
+row:
+	MOVQ x_cells+32(FP), SI
+	MOVQ x_nCells+48(FP), DI
+
+cell:
+	MOVLQSX   (SI), R8
+	MOVLQSX   4(SI), R9
+	ADDQ      $0x08, SI
+	LEAQ      (AX)(R8*4), R8
+	VMULPS    (CX)(R9*4), Z0, Z2
+	VXORPS    Z5, Z5, Z5
+	KMOVW     (DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R8)
+	ADDQ      $0x02, DX
+	VADDPS    Z5, Z1, Z1
+	DECQ      DI
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      BX
+	JNZ       row
+	MOVQ      x_total+16(FP), AX
+	VADDPS    (AX), Z1, Z1
+	VMOVUPS   Z1, (AX)
+	VZEROUPPER
+	RET
+
+// func maxPool2AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512F
+TEXT ·maxPool2AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Z0
+	VBROADCASTSS x_floor+100(FP), Z1
+	VBROADCASTSS x_scale+104(FP), Z2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      8(BX), BX
 	MOVQ         x_rows+64(FP), DI
 
 row:
@@ -4457,35 +4548,300 @@ cell:
 	MOVLQSX (R8), R10
 	MOVLQSX 4(R8), R11
 	ADDQ    $0x08, R8
-	LEAQ    (BX)(R10*4), R10
-	VMULPS  (SI)(R11*4), Z0, Z2
+	LEAQ    (AX)(R10*4), R10
+	VMOVAPS Z1, Z4
+	LEAQ    (R10)(BX*4), R12
+	VMULPS  (R10), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, (DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R10)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 2(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R12), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 4(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R12)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 6(DX)
+	VMAXPS  Z3, Z4, Z4
+	ADDQ    $0x08, DX
+	VMULPS  Z2, Z4, Z4
+	VMOVUPS Z4, (CX)(R11*4)
+	DECQ    R9
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    DI
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func maxSpread2AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·maxSpread2AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      8(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX   (R8), R10
+	MOVLQSX   4(R8), R11
+	ADDQ      $0x08, R8
+	LEAQ      (AX)(R10*4), R10
+	VMULPS    (CX)(R11*4), Z0, Z2
+	VXORPS    Z5, Z5, Z5
+	LEAQ      (R10)(BX*4), R11
+	KMOVW     6(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)(SI*4)
+	KMOVW     4(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)
+	KMOVW     2(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)(SI*4)
+	KMOVW     (DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)
+	ADDQ      $0x08, DX
+	VADDPS    Z5, Z1, Z1
+	DECQ      R9
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      DI
+	JNZ       row
+	MOVQ      x_total+16(FP), AX
+	VADDPS    (AX), Z1, Z1
+	VMOVUPS   Z1, (AX)
+	VZEROUPPER
+	RET
+
+// func maxPool3AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512F
+TEXT ·maxPool3AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Z0
+	VBROADCASTSS x_floor+100(FP), Z1
+	VBROADCASTSS x_scale+104(FP), Z2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      12(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX (R8), R10
+	MOVLQSX 4(R8), R11
+	ADDQ    $0x08, R8
+	LEAQ    (AX)(R10*4), R10
+	VMOVAPS Z1, Z4
+	LEAQ    (R10)(BX*4), R12
+	LEAQ    (R10)(BX*8), R13
+	VMULPS  (R10), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, (DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R10)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 2(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R10)(SI*8), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 4(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R12), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 6(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R12)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 8(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R12)(SI*8), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 10(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R13), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 12(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R13)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 14(DX)
+	VMAXPS  Z3, Z4, Z4
+	VMULPS  (R13)(SI*8), Z0, Z3
+	VCMPPS  $0x1e, Z4, Z3, K1
+	KMOVW   K1, 16(DX)
+	VMAXPS  Z3, Z4, Z4
+	ADDQ    $0x12, DX
+	VMULPS  Z2, Z4, Z4
+	VMOVUPS Z4, (CX)(R11*4)
+	DECQ    R9
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    DI
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func maxSpread3AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·maxSpread3AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      12(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX   (R8), R10
+	MOVLQSX   4(R8), R11
+	ADDQ      $0x08, R8
+	LEAQ      (AX)(R10*4), R10
+	VMULPS    (CX)(R11*4), Z0, Z2
+	VXORPS    Z5, Z5, Z5
+	LEAQ      (R10)(BX*4), R11
+	LEAQ      (R10)(BX*8), R12
+	KMOVW     16(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R12)(SI*8)
+	KMOVW     14(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R12)(SI*4)
+	KMOVW     12(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R12)
+	KMOVW     10(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)(SI*8)
+	KMOVW     8(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)(SI*4)
+	KMOVW     6(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)
+	KMOVW     4(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)(SI*8)
+	KMOVW     2(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)(SI*4)
+	KMOVW     (DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VXORPS    Z3, Z2, Z2
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)
+	ADDQ      $0x12, DX
+	VADDPS    Z5, Z1, Z1
+	DECQ      R9
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      DI
+	JNZ       row
+	MOVQ      x_total+16(FP), AX
+	VADDPS    (AX), Z1, Z1
+	VMOVUPS   Z1, (AX)
+	VZEROUPPER
+	RET
+
+// func sumPoolAVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumPoolAVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Z0
+	VBROADCASTSS x_floor+100(FP), Z1
+	VBROADCASTSS x_scale+104(FP), Z2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), SI
+
+row:
+	MOVQ x_cells+32(FP), DI
+	MOVQ x_nCells+48(FP), R8
+
+cell:
+	MOVLQSX (DI), R9
+	MOVLQSX 4(DI), R10
+	ADDQ    $0x08, DI
+	LEAQ    (AX)(R9*4), R9
+	VXORPS  Z4, Z4, Z4
 	MOVQ    x_nWindow+56(FP), R11
 
 value:
-	KMOVW     -2(AX)(R11*2), K1
-	VMOVAPS.Z Z2, K1, Z3
-	VXORPS    Z3, Z2, Z2
-	VADDPS    Z3, Z1, Z1
-	MOVLQSX   -4(CX)(R11*4), R12
-	TESTQ     DX, DX
-	JZ        store
-	VADDPS    (R10)(R12*4), Z3, Z3
-
-store:
-	VMOVUPS Z3, (R10)(R12*4)
+	MOVQ    x_nWindow+56(FP), R12
+	SUBQ    R11, R12
+	MOVLQSX (BX)(R12*4), R13
+	VMULPS  (R9)(R13*4), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, (DX)(R12*2)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
 	DECQ    R11
 	JNZ     value
-	MOVQ    x_nWindow+56(FP), R10
-	LEAQ    (AX)(R10*2), AX
-	DECQ    R9
+	MOVQ    x_nWindow+56(FP), R9
+	LEAQ    (DX)(R9*2), DX
+	VMULPS  Z2, Z4, Z4
+	VMOVUPS Z4, (CX)(R10*4)
+	DECQ    R8
 	JNZ     cell
-	ADDQ    x_fineRow+72(FP), BX
-	ADDQ    x_coarseRow+80(FP), SI
-	DECQ    DI
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    SI
 	JNZ     row
-	MOVQ    x_total+16(FP), AX
-	VADDPS  (AX), Z1, Z1
-	VMOVUPS Z1, (AX)
 	VZEROUPPER
 	RET
 
@@ -4494,11 +4850,145 @@ store:
 TEXT ·sumSpreadAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
-	MOVQ         x_marks+24(FP), AX
-	MOVQ         x_window+40(FP), CX
-	MOVQ         x_add+88(FP), DX
-	MOVQ         x_fine+0(FP), BX
-	MOVQ         x_coarse+8(FP), SI
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), SI
+
+row:
+	MOVQ x_cells+32(FP), DI
+	MOVQ x_nCells+48(FP), R8
+
+cell:
+	MOVLQSX (DI), R9
+	MOVLQSX 4(DI), R10
+	ADDQ    $0x08, DI
+	LEAQ    (AX)(R9*4), R9
+	VMULPS  (CX)(R10*4), Z0, Z2
+	VXORPS  Z5, Z5, Z5
+	MOVQ    x_nWindow+56(FP), R10
+
+value:
+	LEAQ      -1(R10), R11
+	MOVLQSX   (BX)(R11*4), R12
+	KMOVW     (DX)(R11*2), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	CMPQ      x_add+88(FP), $0x00
+	JE        store
+	VADDPS    (R9)(R12*4), Z3, Z3
+
+store:
+	VMOVUPS Z3, (R9)(R12*4)
+	DECQ    R10
+	JNZ     value
+	MOVQ    x_nWindow+56(FP), R9
+	LEAQ    (DX)(R9*2), DX
+	VADDPS  Z5, Z1, Z1
+	DECQ    R8
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    SI
+	JNZ     row
+	MOVQ    x_total+16(FP), AX
+	VADDPS  (AX), Z1, Z1
+	VMOVUPS Z1, (AX)
+	VZEROUPPER
+	RET
+
+// func sumPool1AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumPool1AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Z0
+	VBROADCASTSS x_floor+100(FP), Z1
+	VBROADCASTSS x_scale+104(FP), Z2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), BX
+
+row:
+	MOVQ x_cells+32(FP), SI
+	MOVQ x_nCells+48(FP), DI
+
+cell:
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
+	LEAQ    (AX)(R8*4), R8
+	VXORPS  Z4, Z4, Z4
+	VMULPS  (R8), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, (DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	ADDQ    $0x02, DX
+	VMULPS  Z2, Z4, Z4
+	VMOVUPS Z4, (CX)(R9*4)
+	DECQ    DI
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    BX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func sumSpread1AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumSpread1AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), BX
+
+row:
+	MOVQ x_cells+32(FP), SI
+	MOVQ x_nCells+48(FP), DI
+
+cell:
+	MOVLQSX   (SI), R8
+	MOVLQSX   4(SI), R9
+	ADDQ      $0x08, SI
+	LEAQ      (AX)(R8*4), R8
+	VMULPS    (CX)(R9*4), Z0, Z2
+	VXORPS    Z5, Z5, Z5
+	KMOVW     (DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R8)
+	ADDQ      $0x02, DX
+	VADDPS    Z5, Z1, Z1
+	DECQ      DI
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      BX
+	JNZ       row
+	MOVQ      x_total+16(FP), AX
+	VADDPS    (AX), Z1, Z1
+	VMOVUPS   Z1, (AX)
+	VZEROUPPER
+	RET
+
+// func sumPool2AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumPool2AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Z0
+	VBROADCASTSS x_floor+100(FP), Z1
+	VBROADCASTSS x_scale+104(FP), Z2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      8(BX), BX
 	MOVQ         x_rows+64(FP), DI
 
 row:
@@ -4509,34 +4999,252 @@ cell:
 	MOVLQSX (R8), R10
 	MOVLQSX 4(R8), R11
 	ADDQ    $0x08, R8
-	LEAQ    (BX)(R10*4), R10
-	VMULPS  (SI)(R11*4), Z0, Z2
-	MOVQ    x_nWindow+56(FP), R11
-
-value:
-	KMOVW     -2(AX)(R11*2), K1
-	VMOVAPS.Z Z2, K1, Z3
-	VADDPS    Z3, Z1, Z1
-	MOVLQSX   -4(CX)(R11*4), R12
-	TESTQ     DX, DX
-	JZ        store
-	VADDPS    (R10)(R12*4), Z3, Z3
-
-store:
-	VMOVUPS Z3, (R10)(R12*4)
-	DECQ    R11
-	JNZ     value
-	MOVQ    x_nWindow+56(FP), R10
-	LEAQ    (AX)(R10*2), AX
+	LEAQ    (AX)(R10*4), R10
+	VXORPS  Z4, Z4, Z4
+	LEAQ    (R10)(BX*4), R12
+	VMULPS  (R10), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, (DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R10)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 2(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R12), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 4(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R12)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 6(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	ADDQ    $0x08, DX
+	VMULPS  Z2, Z4, Z4
+	VMOVUPS Z4, (CX)(R11*4)
 	DECQ    R9
 	JNZ     cell
-	ADDQ    x_fineRow+72(FP), BX
-	ADDQ    x_coarseRow+80(FP), SI
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
 	DECQ    DI
 	JNZ     row
-	MOVQ    x_total+16(FP), AX
-	VADDPS  (AX), Z1, Z1
-	VMOVUPS Z1, (AX)
+	VZEROUPPER
+	RET
+
+// func sumSpread2AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumSpread2AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      8(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX   (R8), R10
+	MOVLQSX   4(R8), R11
+	ADDQ      $0x08, R8
+	LEAQ      (AX)(R10*4), R10
+	VMULPS    (CX)(R11*4), Z0, Z2
+	VXORPS    Z5, Z5, Z5
+	LEAQ      (R10)(BX*4), R11
+	KMOVW     6(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)(SI*4)
+	KMOVW     4(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)
+	KMOVW     2(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)(SI*4)
+	KMOVW     (DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)
+	ADDQ      $0x08, DX
+	VADDPS    Z5, Z1, Z1
+	DECQ      R9
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      DI
+	JNZ       row
+	MOVQ      x_total+16(FP), AX
+	VADDPS    (AX), Z1, Z1
+	VMOVUPS   Z1, (AX)
+	VZEROUPPER
+	RET
+
+// func sumPool3AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumPool3AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Z0
+	VBROADCASTSS x_floor+100(FP), Z1
+	VBROADCASTSS x_scale+104(FP), Z2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      12(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX (R8), R10
+	MOVLQSX 4(R8), R11
+	ADDQ    $0x08, R8
+	LEAQ    (AX)(R10*4), R10
+	VXORPS  Z4, Z4, Z4
+	LEAQ    (R10)(BX*4), R12
+	LEAQ    (R10)(BX*8), R13
+	VMULPS  (R10), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, (DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R10)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 2(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R10)(SI*8), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 4(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R12), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 6(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R12)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 8(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R12)(SI*8), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 10(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R13), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 12(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R13)(SI*4), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 14(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	VMULPS  (R13)(SI*8), Z0, Z3
+	VCMPPS  $0x1e, Z1, Z3, K1
+	KMOVW   K1, 16(DX)
+	VMAXPS  Z3, Z1, Z3
+	VADDPS  Z3, Z4, Z4
+	ADDQ    $0x12, DX
+	VMULPS  Z2, Z4, Z4
+	VMOVUPS Z4, (CX)(R11*4)
+	DECQ    R9
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    DI
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func sumSpread3AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumSpread3AVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      12(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX   (R8), R10
+	MOVLQSX   4(R8), R11
+	ADDQ      $0x08, R8
+	LEAQ      (AX)(R10*4), R10
+	VMULPS    (CX)(R11*4), Z0, Z2
+	VXORPS    Z5, Z5, Z5
+	LEAQ      (R10)(BX*4), R11
+	LEAQ      (R10)(BX*8), R12
+	KMOVW     16(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R12)(SI*8)
+	KMOVW     14(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R12)(SI*4)
+	KMOVW     12(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R12)
+	KMOVW     10(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)(SI*8)
+	KMOVW     8(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)(SI*4)
+	KMOVW     6(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R11)
+	KMOVW     4(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)(SI*8)
+	KMOVW     2(DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)(SI*4)
+	KMOVW     (DX), K1
+	VMOVAPS.Z Z2, K1, Z3
+	VADDPS    Z3, Z5, Z5
+	VMOVUPS   Z3, (R10)
+	ADDQ      $0x12, DX
+	VADDPS    Z5, Z1, Z1
+	DECQ      R9
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      DI
+	JNZ       row
+	MOVQ      x_total+16(FP), AX
+	VADDPS    (AX), Z1, Z1
+	VMOVUPS   Z1, (AX)
 	VZEROUPPER
 	RET
 
@@ -6654,9 +7362,117 @@ TEXT ·maxPoolAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
 	VBROADCASTSS x_floor+100(FP), Y1
 	VBROADCASTSS x_scale+104(FP), Y2
-	MOVQ         x_marks+24(FP), AX
-	MOVQ         x_fine+0(FP), CX
-	MOVQ         x_coarse+8(FP), DX
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), SI
+
+row:
+	MOVQ x_cells+32(FP), DI
+	MOVQ x_nCells+48(FP), R8
+
+cell:
+	MOVLQSX (DI), R9
+	MOVLQSX 4(DI), R10
+	ADDQ    $0x08, DI
+	LEAQ    (AX)(R9*4), R9
+	VMOVAPS Y1, Y4
+	MOVQ    x_nWindow+56(FP), R11
+
+value:
+	MOVQ      x_nWindow+56(FP), R12
+	SUBQ      R11, R12
+	MOVLQSX   (BX)(R12*4), R13
+	VMULPS    (R9)(R13*4), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R13
+	MOVW      R13, (DX)(R12*2)
+	VMAXPS    Y3, Y4, Y4
+	DECQ      R11
+	JNZ       value
+	MOVQ      x_nWindow+56(FP), R9
+	LEAQ      (DX)(R9*2), DX
+	VMULPS    Y2, Y4, Y4
+	VMOVUPS   Y4, (CX)(R10*4)
+	DECQ      R8
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      SI
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func maxSpreadAVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX2
+TEXT ·maxSpreadAVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), SI
+
+row:
+	MOVQ x_cells+32(FP), DI
+	MOVQ x_nCells+48(FP), R8
+
+cell:
+	MOVLQSX (DI), R9
+	MOVLQSX 4(DI), R10
+	ADDQ    $0x08, DI
+	LEAQ    (AX)(R9*4), R9
+	VMULPS  (CX)(R10*4), Y0, Y2
+	VXORPS  Y5, Y5, Y5
+	MOVQ    x_nWindow+56(FP), R10
+
+value:
+	LEAQ         -1(R10), R11
+	MOVLQSX      (BX)(R11*4), R12
+	VPBROADCASTW (DX)(R11*2), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	CMPQ         x_add+88(FP), $0x00
+	JE           store
+	VADDPS       (R9)(R12*4), Y3, Y3
+
+store:
+	VMOVUPS Y3, (R9)(R12*4)
+	DECQ    R10
+	JNZ     value
+	MOVQ    x_nWindow+56(FP), R9
+	LEAQ    (DX)(R9*2), DX
+	VADDPS  Y5, Y1, Y1
+	DECQ    R8
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    SI
+	JNZ     row
+	MOVQ    x_total+16(FP), AX
+	VADDPS  (AX), Y1, Y1
+	VMOVUPS Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func maxPool1AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX
+TEXT ·maxPool1AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Y0
+	VBROADCASTSS x_floor+100(FP), Y1
+	VBROADCASTSS x_scale+104(FP), Y2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
 row:
@@ -6664,33 +7480,387 @@ row:
 	MOVQ x_nCells+48(FP), DI
 
 cell:
-	MOVLQSX (SI), R8
-	MOVLQSX 4(SI), R9
-	ADDQ    $0x08, SI
-	LEAQ    (CX)(R8*4), R8
-	VMOVAPS Y1, Y4
-	MOVQ    x_window+40(FP), R10
-	MOVQ    x_nWindow+56(FP), R11
-
-value:
-	MOVLQSX   (R10), R12
-	VMULPS    (R8)(R12*4), Y0, Y3
-	ADDQ      $0x04, R10
+	MOVLQSX   (SI), R8
+	MOVLQSX   4(SI), R9
+	ADDQ      $0x08, SI
+	LEAQ      (AX)(R8*4), R8
+	VMOVAPS   Y1, Y4
+	VMULPS    (R8), Y0, Y3
 	VCMPPS    $0x1e, Y4, Y3, Y5
-	VMOVMSKPS Y5, R12
-	MOVW      R12, (AX)
-	ADDQ      $0x02, AX
+	VMOVMSKPS Y5, R8
+	MOVW      R8, (DX)
 	VMAXPS    Y3, Y4, Y4
-	DECQ      R11
-	JNZ       value
+	ADDQ      $0x02, DX
 	VMULPS    Y2, Y4, Y4
-	VMOVUPS   Y4, (DX)(R9*4)
+	VMOVUPS   Y4, (CX)(R9*4)
 	DECQ      DI
 	JNZ       cell
-	ADDQ      x_fineRow+72(FP), CX
-	ADDQ      x_coarseRow+80(FP), DX
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
 	DECQ      BX
 	JNZ       row
+	VZEROUPPER
+	RET
+
+// func maxSpread1AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX2
+TEXT ·maxSpread1AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), BX
+
+row:
+	MOVQ x_cells+32(FP), SI
+	MOVQ x_nCells+48(FP), DI
+
+cell:
+	MOVLQSX      (SI), R8
+	MOVLQSX      4(SI), R9
+	ADDQ         $0x08, SI
+	LEAQ         (AX)(R8*4), R8
+	VMULPS       (CX)(R9*4), Y0, Y2
+	VXORPS       Y5, Y5, Y5
+	VPBROADCASTW (DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R8)
+	ADDQ         $0x02, DX
+	VADDPS       Y5, Y1, Y1
+	DECQ         DI
+	JNZ          cell
+	ADDQ         x_fineRow+72(FP), AX
+	ADDQ         x_coarseRow+80(FP), CX
+	DECQ         BX
+	JNZ          row
+	MOVQ         x_total+16(FP), AX
+	VADDPS       (AX), Y1, Y1
+	VMOVUPS      Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func maxPool2AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX
+TEXT ·maxPool2AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Y0
+	VBROADCASTSS x_floor+100(FP), Y1
+	VBROADCASTSS x_scale+104(FP), Y2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      8(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX   (R8), R10
+	MOVLQSX   4(R8), R11
+	ADDQ      $0x08, R8
+	LEAQ      (AX)(R10*4), R10
+	VMOVAPS   Y1, Y4
+	LEAQ      (R10)(BX*4), R12
+	VMULPS    (R10), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R13
+	MOVW      R13, (DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R10)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 2(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R12), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 4(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R12)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 6(DX)
+	VMAXPS    Y3, Y4, Y4
+	ADDQ      $0x08, DX
+	VMULPS    Y2, Y4, Y4
+	VMOVUPS   Y4, (CX)(R11*4)
+	DECQ      R9
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      DI
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func maxSpread2AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX2
+TEXT ·maxSpread2AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      8(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX      (R8), R10
+	MOVLQSX      4(R8), R11
+	ADDQ         $0x08, R8
+	LEAQ         (AX)(R10*4), R10
+	VMULPS       (CX)(R11*4), Y0, Y2
+	VXORPS       Y5, Y5, Y5
+	LEAQ         (R10)(BX*4), R11
+	VPBROADCASTW 6(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)(SI*4)
+	VPBROADCASTW 4(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)
+	VPBROADCASTW 2(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)(SI*4)
+	VPBROADCASTW (DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)
+	ADDQ         $0x08, DX
+	VADDPS       Y5, Y1, Y1
+	DECQ         R9
+	JNZ          cell
+	ADDQ         x_fineRow+72(FP), AX
+	ADDQ         x_coarseRow+80(FP), CX
+	DECQ         DI
+	JNZ          row
+	MOVQ         x_total+16(FP), AX
+	VADDPS       (AX), Y1, Y1
+	VMOVUPS      Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func maxPool3AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX
+TEXT ·maxPool3AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Y0
+	VBROADCASTSS x_floor+100(FP), Y1
+	VBROADCASTSS x_scale+104(FP), Y2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      12(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX   (R8), R10
+	MOVLQSX   4(R8), R11
+	ADDQ      $0x08, R8
+	LEAQ      (AX)(R10*4), R10
+	VMOVAPS   Y1, Y4
+	LEAQ      (R10)(BX*4), R12
+	LEAQ      (R10)(BX*8), R13
+	VMULPS    (R10), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R14
+	MOVW      R14, (DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R10)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R14
+	MOVW      R14, 2(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R10)(SI*8), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 4(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R12), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 6(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R12)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 8(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R12)(SI*8), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 10(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R13), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 12(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R13)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 14(DX)
+	VMAXPS    Y3, Y4, Y4
+	VMULPS    (R13)(SI*8), Y0, Y3
+	VCMPPS    $0x1e, Y4, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 16(DX)
+	VMAXPS    Y3, Y4, Y4
+	ADDQ      $0x12, DX
+	VMULPS    Y2, Y4, Y4
+	VMOVUPS   Y4, (CX)(R11*4)
+	DECQ      R9
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      DI
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func maxSpread3AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX2
+TEXT ·maxSpread3AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      12(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX      (R8), R10
+	MOVLQSX      4(R8), R11
+	ADDQ         $0x08, R8
+	LEAQ         (AX)(R10*4), R10
+	VMULPS       (CX)(R11*4), Y0, Y2
+	VXORPS       Y5, Y5, Y5
+	LEAQ         (R10)(BX*4), R11
+	LEAQ         (R10)(BX*8), R12
+	VPBROADCASTW 16(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R12)(SI*8)
+	VPBROADCASTW 14(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R12)(SI*4)
+	VPBROADCASTW 12(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R12)
+	VPBROADCASTW 10(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)(SI*8)
+	VPBROADCASTW 8(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)(SI*4)
+	VPBROADCASTW 6(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)
+	VPBROADCASTW 4(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)(SI*8)
+	VPBROADCASTW 2(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)(SI*4)
+	VPBROADCASTW (DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VXORPS       Y3, Y2, Y2
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)
+	ADDQ         $0x12, DX
+	VADDPS       Y5, Y1, Y1
+	DECQ         R9
+	JNZ          cell
+	ADDQ         x_fineRow+72(FP), AX
+	ADDQ         x_coarseRow+80(FP), CX
+	DECQ         DI
+	JNZ          row
+	MOVQ         x_total+16(FP), AX
+	VADDPS       (AX), Y1, Y1
+	VMOVUPS      Y1, (AX)
 	VZEROUPPER
 	RET
 
@@ -6700,9 +7870,117 @@ TEXT ·sumPoolAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
 	VBROADCASTSS x_floor+100(FP), Y1
 	VBROADCASTSS x_scale+104(FP), Y2
-	MOVQ         x_marks+24(FP), AX
-	MOVQ         x_fine+0(FP), CX
-	MOVQ         x_coarse+8(FP), DX
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), SI
+
+row:
+	MOVQ x_cells+32(FP), DI
+	MOVQ x_nCells+48(FP), R8
+
+cell:
+	MOVLQSX (DI), R9
+	MOVLQSX 4(DI), R10
+	ADDQ    $0x08, DI
+	LEAQ    (AX)(R9*4), R9
+	VXORPS  Y4, Y4, Y4
+	MOVQ    x_nWindow+56(FP), R11
+
+value:
+	MOVQ      x_nWindow+56(FP), R12
+	SUBQ      R11, R12
+	MOVLQSX   (BX)(R12*4), R13
+	VMULPS    (R9)(R13*4), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R13
+	MOVW      R13, (DX)(R12*2)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	DECQ      R11
+	JNZ       value
+	MOVQ      x_nWindow+56(FP), R9
+	LEAQ      (DX)(R9*2), DX
+	VMULPS    Y2, Y4, Y4
+	VMOVUPS   Y4, (CX)(R10*4)
+	DECQ      R8
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      SI
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func sumSpreadAVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX2
+TEXT ·sumSpreadAVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), SI
+
+row:
+	MOVQ x_cells+32(FP), DI
+	MOVQ x_nCells+48(FP), R8
+
+cell:
+	MOVLQSX (DI), R9
+	MOVLQSX 4(DI), R10
+	ADDQ    $0x08, DI
+	LEAQ    (AX)(R9*4), R9
+	VMULPS  (CX)(R10*4), Y0, Y2
+	VXORPS  Y5, Y5, Y5
+	MOVQ    x_nWindow+56(FP), R10
+
+value:
+	LEAQ         -1(R10), R11
+	MOVLQSX      (BX)(R11*4), R12
+	VPBROADCASTW (DX)(R11*2), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	CMPQ         x_add+88(FP), $0x00
+	JE           store
+	VADDPS       (R9)(R12*4), Y3, Y3
+
+store:
+	VMOVUPS Y3, (R9)(R12*4)
+	DECQ    R10
+	JNZ     value
+	MOVQ    x_nWindow+56(FP), R9
+	LEAQ    (DX)(R9*2), DX
+	VADDPS  Y5, Y1, Y1
+	DECQ    R8
+	JNZ     cell
+	ADDQ    x_fineRow+72(FP), AX
+	ADDQ    x_coarseRow+80(FP), CX
+	DECQ    SI
+	JNZ     row
+	MOVQ    x_total+16(FP), AX
+	VADDPS  (AX), Y1, Y1
+	VMOVUPS Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func sumPool1AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX
+TEXT ·sumPool1AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Y0
+	VBROADCASTSS x_floor+100(FP), Y1
+	VBROADCASTSS x_scale+104(FP), Y2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
 row:
@@ -6710,123 +7988,86 @@ row:
 	MOVQ x_nCells+48(FP), DI
 
 cell:
-	MOVLQSX (SI), R8
-	MOVLQSX 4(SI), R9
-	ADDQ    $0x08, SI
-	LEAQ    (CX)(R8*4), R8
-	VXORPS  Y4, Y4, Y4
-	MOVQ    x_window+40(FP), R10
-	MOVQ    x_nWindow+56(FP), R11
-
-value:
-	MOVLQSX   (R10), R12
-	VMULPS    (R8)(R12*4), Y0, Y3
-	ADDQ      $0x04, R10
+	MOVLQSX   (SI), R8
+	MOVLQSX   4(SI), R9
+	ADDQ      $0x08, SI
+	LEAQ      (AX)(R8*4), R8
+	VXORPS    Y4, Y4, Y4
+	VMULPS    (R8), Y0, Y3
 	VCMPPS    $0x1e, Y1, Y3, Y5
-	VMOVMSKPS Y5, R12
-	MOVW      R12, (AX)
-	ADDQ      $0x02, AX
+	VMOVMSKPS Y5, R8
+	MOVW      R8, (DX)
 	VMAXPS    Y3, Y1, Y3
 	VADDPS    Y3, Y4, Y4
-	DECQ      R11
-	JNZ       value
+	ADDQ      $0x02, DX
 	VMULPS    Y2, Y4, Y4
-	VMOVUPS   Y4, (DX)(R9*4)
+	VMOVUPS   Y4, (CX)(R9*4)
 	DECQ      DI
 	JNZ       cell
-	ADDQ      x_fineRow+72(FP), CX
-	ADDQ      x_coarseRow+80(FP), DX
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
 	DECQ      BX
 	JNZ       row
 	VZEROUPPER
 	RET
 
-DATA maxLaneBits<>+0(SB)/4, $0x00000001
-DATA maxLaneBits<>+4(SB)/4, $0x00000002
-DATA maxLaneBits<>+8(SB)/4, $0x00000004
-DATA maxLaneBits<>+12(SB)/4, $0x00000008
-DATA maxLaneBits<>+16(SB)/4, $0x00000010
-DATA maxLaneBits<>+20(SB)/4, $0x00000020
-DATA maxLaneBits<>+24(SB)/4, $0x00000040
-DATA maxLaneBits<>+28(SB)/4, $0x00000080
-GLOBL maxLaneBits<>(SB), RODATA|NOPTR, $32
-
-// func maxSpreadAVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpread1AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
-TEXT ·maxSpreadAVX2(SB), NOSPLIT, $0-112
+TEXT ·sumSpread1AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
 	VXORPS       Y1, Y1, Y1
-	VMOVUPS      maxLaneBits<>+0(SB), Y4
-	MOVQ         x_marks+24(FP), AX
-	MOVQ         x_window+40(FP), CX
-	MOVQ         x_add+88(FP), DX
-	MOVQ         x_fine+0(FP), BX
-	MOVQ         x_coarse+8(FP), SI
-	MOVQ         x_rows+64(FP), DI
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVQ         x_rows+64(FP), BX
 
 row:
-	MOVQ x_cells+32(FP), R8
-	MOVQ x_nCells+48(FP), R9
+	MOVQ x_cells+32(FP), SI
+	MOVQ x_nCells+48(FP), DI
 
 cell:
-	MOVLQSX (R8), R10
-	MOVLQSX 4(R8), R11
-	ADDQ    $0x08, R8
-	LEAQ    (BX)(R10*4), R10
-	VMULPS  (SI)(R11*4), Y0, Y2
-	MOVQ    x_nWindow+56(FP), R11
-
-value:
-	VPBROADCASTW -2(AX)(R11*2), Y3
+	MOVLQSX      (SI), R8
+	MOVLQSX      4(SI), R9
+	ADDQ         $0x08, SI
+	LEAQ         (AX)(R8*4), R8
+	VMULPS       (CX)(R9*4), Y0, Y2
+	VXORPS       Y5, Y5, Y5
+	VPBROADCASTW (DX), Y3
 	VPAND        Y4, Y3, Y3
 	VPCMPEQD     Y4, Y3, Y3
 	VANDPS       Y2, Y3, Y3
-	VXORPS       Y3, Y2, Y2
-	VADDPS       Y3, Y1, Y1
-	MOVLQSX      -4(CX)(R11*4), R12
-	TESTQ        DX, DX
-	JZ           store
-	VADDPS       (R10)(R12*4), Y3, Y3
-
-store:
-	VMOVUPS Y3, (R10)(R12*4)
-	DECQ    R11
-	JNZ     value
-	MOVQ    x_nWindow+56(FP), R10
-	LEAQ    (AX)(R10*2), AX
-	DECQ    R9
-	JNZ     cell
-	ADDQ    x_fineRow+72(FP), BX
-	ADDQ    x_coarseRow+80(FP), SI
-	DECQ    DI
-	JNZ     row
-	MOVQ    x_total+16(FP), AX
-	VADDPS  (AX), Y1, Y1
-	VMOVUPS Y1, (AX)
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R8)
+	ADDQ         $0x02, DX
+	VADDPS       Y5, Y1, Y1
+	DECQ         DI
+	JNZ          cell
+	ADDQ         x_fineRow+72(FP), AX
+	ADDQ         x_coarseRow+80(FP), CX
+	DECQ         BX
+	JNZ          row
+	MOVQ         x_total+16(FP), AX
+	VADDPS       (AX), Y1, Y1
+	VMOVUPS      Y1, (AX)
 	VZEROUPPER
 	RET
 
-DATA sumLaneBits<>+0(SB)/4, $0x00000001
-DATA sumLaneBits<>+4(SB)/4, $0x00000002
-DATA sumLaneBits<>+8(SB)/4, $0x00000004
-DATA sumLaneBits<>+12(SB)/4, $0x00000008
-DATA sumLaneBits<>+16(SB)/4, $0x00000010
-DATA sumLaneBits<>+20(SB)/4, $0x00000020
-DATA sumLaneBits<>+24(SB)/4, $0x00000040
-DATA sumLaneBits<>+28(SB)/4, $0x00000080
-GLOBL sumLaneBits<>(SB), RODATA|NOPTR, $32
-
-// func sumSpreadAVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
-// Requires: AVX, AVX2
-TEXT ·sumSpreadAVX2(SB), NOSPLIT, $0-112
-	VBROADCASTSS x_scale+104(FP), Y0
-	VXORPS       Y1, Y1, Y1
-	VMOVUPS      sumLaneBits<>+0(SB), Y4
-	MOVQ         x_marks+24(FP), AX
-	MOVQ         x_window+40(FP), CX
-	MOVQ         x_add+88(FP), DX
-	MOVQ         x_fine+0(FP), BX
-	MOVQ         x_coarse+8(FP), SI
+// func sumPool2AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX
+TEXT ·sumPool2AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Y0
+	VBROADCASTSS x_floor+100(FP), Y1
+	VBROADCASTSS x_scale+104(FP), Y2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      8(BX), BX
 	MOVQ         x_rows+64(FP), DI
 
 row:
@@ -6834,39 +8075,300 @@ row:
 	MOVQ x_nCells+48(FP), R9
 
 cell:
-	MOVLQSX (R8), R10
-	MOVLQSX 4(R8), R11
-	ADDQ    $0x08, R8
-	LEAQ    (BX)(R10*4), R10
-	VMULPS  (SI)(R11*4), Y0, Y2
-	MOVQ    x_nWindow+56(FP), R11
+	MOVLQSX   (R8), R10
+	MOVLQSX   4(R8), R11
+	ADDQ      $0x08, R8
+	LEAQ      (AX)(R10*4), R10
+	VXORPS    Y4, Y4, Y4
+	LEAQ      (R10)(BX*4), R12
+	VMULPS    (R10), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R13
+	MOVW      R13, (DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R10)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 2(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R12), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 4(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R12)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 6(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	ADDQ      $0x08, DX
+	VMULPS    Y2, Y4, Y4
+	VMOVUPS   Y4, (CX)(R11*4)
+	DECQ      R9
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      DI
+	JNZ       row
+	VZEROUPPER
+	RET
 
-value:
-	VPBROADCASTW -2(AX)(R11*2), Y3
+// func sumSpread2AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX2
+TEXT ·sumSpread2AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      8(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX      (R8), R10
+	MOVLQSX      4(R8), R11
+	ADDQ         $0x08, R8
+	LEAQ         (AX)(R10*4), R10
+	VMULPS       (CX)(R11*4), Y0, Y2
+	VXORPS       Y5, Y5, Y5
+	LEAQ         (R10)(BX*4), R11
+	VPBROADCASTW 6(DX), Y3
 	VPAND        Y4, Y3, Y3
 	VPCMPEQD     Y4, Y3, Y3
 	VANDPS       Y2, Y3, Y3
-	VADDPS       Y3, Y1, Y1
-	MOVLQSX      -4(CX)(R11*4), R12
-	TESTQ        DX, DX
-	JZ           store
-	VADDPS       (R10)(R12*4), Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)(SI*4)
+	VPBROADCASTW 4(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)
+	VPBROADCASTW 2(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)(SI*4)
+	VPBROADCASTW (DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)
+	ADDQ         $0x08, DX
+	VADDPS       Y5, Y1, Y1
+	DECQ         R9
+	JNZ          cell
+	ADDQ         x_fineRow+72(FP), AX
+	ADDQ         x_coarseRow+80(FP), CX
+	DECQ         DI
+	JNZ          row
+	MOVQ         x_total+16(FP), AX
+	VADDPS       (AX), Y1, Y1
+	VMOVUPS      Y1, (AX)
+	VZEROUPPER
+	RET
 
-store:
-	VMOVUPS Y3, (R10)(R12*4)
-	DECQ    R11
-	JNZ     value
-	MOVQ    x_nWindow+56(FP), R10
-	LEAQ    (AX)(R10*2), AX
-	DECQ    R9
-	JNZ     cell
-	ADDQ    x_fineRow+72(FP), BX
-	ADDQ    x_coarseRow+80(FP), SI
-	DECQ    DI
-	JNZ     row
-	MOVQ    x_total+16(FP), AX
-	VADDPS  (AX), Y1, Y1
-	VMOVUPS Y1, (AX)
+// func sumPool3AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX
+TEXT ·sumPool3AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_sign+96(FP), Y0
+	VBROADCASTSS x_floor+100(FP), Y1
+	VBROADCASTSS x_scale+104(FP), Y2
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      12(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX   (R8), R10
+	MOVLQSX   4(R8), R11
+	ADDQ      $0x08, R8
+	LEAQ      (AX)(R10*4), R10
+	VXORPS    Y4, Y4, Y4
+	LEAQ      (R10)(BX*4), R12
+	LEAQ      (R10)(BX*8), R13
+	VMULPS    (R10), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R14
+	MOVW      R14, (DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R10)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R14
+	MOVW      R14, 2(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R10)(SI*8), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 4(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R12), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 6(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R12)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 8(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R12)(SI*8), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 10(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R13), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 12(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R13)(SI*4), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 14(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	VMULPS    (R13)(SI*8), Y0, Y3
+	VCMPPS    $0x1e, Y1, Y3, Y5
+	VMOVMSKPS Y5, R10
+	MOVW      R10, 16(DX)
+	VMAXPS    Y3, Y1, Y3
+	VADDPS    Y3, Y4, Y4
+	ADDQ      $0x12, DX
+	VMULPS    Y2, Y4, Y4
+	VMOVUPS   Y4, (CX)(R11*4)
+	DECQ      R9
+	JNZ       cell
+	ADDQ      x_fineRow+72(FP), AX
+	ADDQ      x_coarseRow+80(FP), CX
+	DECQ      DI
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func sumSpread3AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// Requires: AVX, AVX2
+TEXT ·sumSpread3AVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_scale+104(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         x_fine+0(FP), AX
+	MOVQ         x_coarse+8(FP), CX
+	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_window+40(FP), BX
+	MOVLQSX      4(BX), SI
+	MOVLQSX      12(BX), BX
+	MOVQ         x_rows+64(FP), DI
+
+row:
+	MOVQ x_cells+32(FP), R8
+	MOVQ x_nCells+48(FP), R9
+
+cell:
+	MOVLQSX      (R8), R10
+	MOVLQSX      4(R8), R11
+	ADDQ         $0x08, R8
+	LEAQ         (AX)(R10*4), R10
+	VMULPS       (CX)(R11*4), Y0, Y2
+	VXORPS       Y5, Y5, Y5
+	LEAQ         (R10)(BX*4), R11
+	LEAQ         (R10)(BX*8), R12
+	VPBROADCASTW 16(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R12)(SI*8)
+	VPBROADCASTW 14(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R12)(SI*4)
+	VPBROADCASTW 12(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R12)
+	VPBROADCASTW 10(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)(SI*8)
+	VPBROADCASTW 8(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)(SI*4)
+	VPBROADCASTW 6(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R11)
+	VPBROADCASTW 4(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)(SI*8)
+	VPBROADCASTW 2(DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)(SI*4)
+	VPBROADCASTW (DX), Y3
+	VPAND        Y4, Y3, Y3
+	VPCMPEQD     Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      Y3, (R10)
+	ADDQ         $0x12, DX
+	VADDPS       Y5, Y1, Y1
+	DECQ         R9
+	JNZ          cell
+	ADDQ         x_fineRow+72(FP), AX
+	ADDQ         x_coarseRow+80(FP), CX
+	DECQ         DI
+	JNZ          row
+	MOVQ         x_total+16(FP), AX
+	VADDPS       (AX), Y1, Y1
+	VMOVUPS      Y1, (AX)
 	VZEROUPPER
 	RET
 

@@ -15,12 +15,12 @@ type Set struct {
 // routines is the assembly of a Set. Their arguments' strides count bytes, and
 // no count may be 0.
 type routines struct {
-	tiles                                  [][]func(tileArgs) // by vectors-1, then rows-1
-	maxPool, sumPool, maxSpread, sumSpread func(poolArgs)
-	moments, affine                        func(columnArgs)
-	adam                                   func(adamArgs)
-	transpose                              func(transposeArgs)
-	spin                                   func(spinArgs)
+	tiles           [][]func(tileArgs)         // by vectors-1, then rows-1
+	max, sum        [unrolled + 1]poolRoutines // by the window's side; 0 takes any
+	moments, affine func(columnArgs)
+	adam            func(adamArgs)
+	transpose       func(transposeArgs)
+	spin            func(spinArgs)
 }
 
 const (

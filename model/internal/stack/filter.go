@@ -130,6 +130,7 @@ func (f *filter) eachRun(stored, canonical []float32, visit func(stored, canonic
 type backward struct {
 	*filter
 	toWeights, toInput kernel.Plan
+	inTurns            bool // toWeights returns to a tap, so it must add to the gradient
 	inPanels           []panel
 	// transposed has a row for each tap and unit, in panels of input channels.
 	transposed []float32
@@ -147,7 +148,11 @@ func newBackward(f *filter, toInput bool) *backward {
 		}
 	}
 	b := &backward{filter: f}
-	slices.SortFunc(links, func(l, m link) int { return cmp.Or(int(l.tap-m.tap), int(l.output-m.output)) })
+	// The lines of a filter over the input grid are tiles too small to hide the
+	// latency of their sums. Taken in turns, cell by cell, they overlap.
+	if b.inTurns = f.Kind == Conv && f.in.cell() == 1; !b.inTurns {
+		slices.SortFunc(links, func(l, m link) int { return cmp.Or(int(l.tap-m.tap), int(l.output-m.output)) })
+	}
 	for _, l := range links {
 		b.toWeights.Add(int(l.tap)*f.depth, int(l.input), int(l.output))
 	}
@@ -164,7 +169,10 @@ func newBackward(f *filter, toInput bool) *backward {
 
 // weightGradient sets dw, or adds to it, given the gradient dz of the sums.
 func (b *backward) weightGradient(dw, x, dz []float32, rows int, add bool) {
-	p := kernel.Product{Plan: &b.toWeights, A: x, Add: add, Rows: b.depth, Depth: rows, ARow: 1, AStep: b.in.Row(), BUnit: 1, BStep: b.out.Row()}
+	if b.inTurns && !add {
+		clear(dw[:b.size()])
+	}
+	p := kernel.Product{Plan: &b.toWeights, A: x, Add: add || b.inTurns, Rows: b.depth, Depth: rows, ARow: 1, AStep: b.in.Row(), BUnit: 1, BStep: b.out.Row()}
 	for _, panel := range b.panels {
 		p.B, p.C = dz[panel.first:], dw[panel.first*b.taps*b.depth:]
 		p.Columns, p.CUnit, p.CRow = panel.columns, panel.columns, panel.columns

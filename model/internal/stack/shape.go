@@ -25,17 +25,17 @@ func (s Shape) Row() int {
 
 // Load copies rows of side×side values into dst, which has this shape.
 func (s Shape) Load(dst, inputs []float32) {
-	stride, line, cell := s.Row(), s.line(), s.cell()
+	side, stride, line, cell := s.side, s.Row(), s.line(), s.cell()
 	for row := s.at(0, 0); len(inputs) > 0; row += stride {
-		for y := range s.side {
-			to, from := dst[row+y*line:], inputs[:s.side]
-			inputs = inputs[s.side:]
-			if cell == 1 {
-				copy(to, from)
-				continue
+		for y := range side {
+			to, from, x := dst[row+y*line:], inputs[:side], 0
+			inputs = inputs[side:]
+			for ; cell == 1 && x+4 <= side; x += 4 { // lines are too short for copy to pay
+				block := [4]float32(from[x : x+4])
+				*(*[4]float32)(to[x : x+4]) = block
 			}
-			for x, value := range from {
-				to[x*cell] = value
+			for ; x < side; x++ {
+				to[x*cell] = from[x]
 			}
 		}
 	}

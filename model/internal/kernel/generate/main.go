@@ -55,8 +55,14 @@ func main() {
 			}
 			tables.WriteString("},\n")
 		}
-		fmt.Fprintf(&tables, "},\nmaxPool: %s,\nsumPool: %s,\n", s.pool("max"), s.pool("sum"))
-		fmt.Fprintf(&tables, "maxSpread: %s,\nsumSpread: %s,\n", s.spread("max"), s.spread("sum"))
+		tables.WriteString("},\n")
+		for _, kind := range []string{"max", "sum"} {
+			fmt.Fprintf(&tables, "%s: [unrolled + 1]poolRoutines{\n", kind)
+			for size := range unrolled + 1 {
+				fmt.Fprintf(&tables, "{%s, %s},\n", s.pool(kind, size), s.spread(kind, size))
+			}
+			tables.WriteString("},\n")
+		}
 		fmt.Fprintf(&tables, "moments: %s,\naffine: %s,\nadam: %s,\n", s.moments(), s.affine(), s.adam())
 		fmt.Fprintf(&tables, "transpose: transposeAVX2,\nspin: %s,\n}\n", s.spin())
 	}

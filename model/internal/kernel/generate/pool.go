@@ -1,6 +1,9 @@
 package main
 
 import (
+	"fmt"
+	"slices"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -9,49 +12,109 @@ import (
 // greater is the predicate of VCMPPS for an ordered, quiet "greater than".
 const greater = 0x1e
 
-// eachWindow runs body with the addresses of each window's corner and result.
-func eachWindow(body func(corner reg.Register, result Mem)) {
-	fine, coarse := load("fine"), load("coarse")
+// unrolled is the largest side of a window that has routines of its own. Size 0
+// stands for any window.
+const unrolled = 3
+
+// values runs a body with the address of each value in a window and of its mark.
+type values func(body func(value, mark Mem))
+
+// eachWindow runs body for each window, with the address of its result.
+func eachWindow(size int, backwards bool, body func(result Mem, each values)) {
+	fine, coarse, marks, window := load("fine"), load("coarse"), load("marks"), load("window")
+	var cell, line reg.Register
+	if size > 1 {
+		cell, line = next(window, 1), next(window, size)
+	}
 	repeat("row", load("rows"), func() {
 		cells := load("cells")
 		repeat("cell", load("nCells"), func() {
 			corner, result := next(cells, 0), next(cells, 1)
 			ADDQ(Imm(8), cells)
 			LEAQ(Mem{Base: fine, Index: corner, Scale: 4}, corner)
-			body(corner, Mem{Base: coarse, Index: result, Scale: 4})
+			body(Mem{Base: coarse, Index: result, Scale: 4}, func(body func(value, mark Mem)) {
+				if size == 0 {
+					loopWindow(corner, window, marks, backwards, body)
+				} else {
+					unrollWindow(size, corner, cell, line, marks, backwards, body)
+				}
+			})
 		})
 		ADDQ(arg("fineRow"), fine)
 		ADDQ(arg("coarseRow"), coarse)
 	})
 }
 
+func loopWindow(corner, window, marks reg.Register, backwards bool, body func(value, mark Mem)) {
+	left := load("nWindow")
+	repeat("value", left, func() {
+		i, offset := GP64(), GP64()
+		if backwards {
+			LEAQ(Mem{Base: left, Disp: -1}, i)
+		} else {
+			MOVQ(arg("nWindow"), i)
+			SUBQ(left, i)
+		}
+		MOVLQSX(Mem{Base: window, Index: i, Scale: 4}, offset)
+		body(Mem{Base: corner, Index: offset, Scale: 4}, Mem{Base: marks, Index: i, Scale: 2})
+	})
+	LEAQ(Mem{Base: marks, Index: load("nWindow"), Scale: 2}, marks)
+}
+
+func unrollWindow(size int, corner, cell, line, marks reg.Register, backwards bool, body func(value, mark Mem)) {
+	var values []Mem
+	for y := range size {
+		start := corner
+		if y > 0 {
+			start = GP64()
+			LEAQ(Mem{Base: corner, Index: line, Scale: uint8(4 * y)}, start)
+		}
+		values = append(values, Mem{Base: start})
+		for x := 1; x < size; x++ {
+			values = append(values, Mem{Base: start, Index: cell, Scale: uint8(4 * x)})
+		}
+	}
+	order := slices.All(values)
+	if backwards {
+		order = slices.Backward(values)
+	}
+	for i, value := range order {
+		body(value, Mem{Base: marks, Disp: 2 * i})
+	}
+	ADDQ(Imm(uint64(2*len(values))), marks)
+}
+
+func poolName(kind, pass string, size int, s isa) (name, meaning string) {
+	if size == 0 {
+		return kind + pass + s.name, "for the " + kind + " of any window"
+	}
+	return fmt.Sprint(kind, pass, size, s.name), fmt.Sprintf("for the %s of %d×%[2]d values", kind, size)
+}
+
 // pool generates the forward pass; kind is "max" or "sum".
-func (s isa) pool(kind string) string {
-	name := begin(kind+"Pool"+s.name, "poolArgs", "is poolGo for a window's "+kind)
+func (s isa) pool(kind string, size int) string {
+	name, meaning := poolName(kind, "Pool", size, s)
+	begin(name, "poolArgs", "is poolGo "+meaning)
 	sign, floor, scale := s.broadcast(0, "sign"), s.broadcast(1, "floor"), s.broadcast(2, "scale")
 	value, result, bar := s.vector(3), s.vector(4), floor
-	marks := load("marks")
-	eachWindow(func(corner reg.Register, dst Mem) {
+	eachWindow(size, false, func(dst Mem, each values) {
 		if kind == "max" {
 			bar = result
 			VMOVAPS(floor, result)
 		} else {
 			s.zero(4)
 		}
-		window := load("window")
-		repeat("value", load("nWindow"), func() {
-			VMULPS(Mem{Base: corner, Index: next(window, 0), Scale: 4}, sign, value)
-			ADDQ(Imm(4), window)
+		each(func(src, mark Mem) {
+			VMULPS(src, sign, value)
 			if s.lanes == 16 {
 				VCMPPS(Imm(greater), bar, value, reg.K1)
-				KMOVW(reg.K1, Mem{Base: marks})
+				KMOVW(reg.K1, mark)
 			} else {
 				bits := GP32()
 				VCMPPS(Imm(greater), bar, value, s.vector(5))
 				VMOVMSKPS(s.vector(5), bits)
-				MOVW(bits.As16(), Mem{Base: marks})
+				MOVW(bits.As16(), mark)
 			}
-			ADDQ(Imm(2), marks)
 			if kind == "max" {
 				VMAXPS(value, result, result)
 			} else {
@@ -66,27 +129,23 @@ func (s isa) pool(kind string) string {
 	return name
 }
 
-// spread generates the backward pass, which visits a window's values last first.
-func (s isa) spread(kind string) string {
-	var laneBits Mem
-	if s.lanes == 8 {
-		laneBits = GLOBL(kind+"LaneBits", RODATA|NOPTR)
-		for lane := range s.lanes {
-			DATA(4*lane, U32(1<<lane))
-		}
-	}
-	name := begin(kind+"Spread"+s.name, "poolArgs", "is spreadGo for a window's "+kind)
+// spread generates the backward pass, which visits a window's values last
+// first. Only the routine for any window can add to what is there.
+func (s isa) spread(kind string, size int) string {
+	name, meaning := poolName(kind, "Spread", size, s)
+	begin(name, "poolArgs", "is spreadGo "+meaning)
 	scale, total := s.broadcast(0, "scale"), s.zero(1)
-	gradient, share, bits := s.vector(2), s.vector(3), s.vector(4)
+	gradient, share, bits, subtotal := s.vector(2), s.vector(3), s.vector(4), s.vector(5)
 	if s.lanes == 8 {
-		VMOVUPS(laneBits, bits)
+		packed, low := GP64(), reg.Vector.Lookup(4, reg.S128)
+		MOVQ(U64(0x8040201008040201), packed) // a byte for each lane, with that lane's bit
+		VMOVQ(packed, low)
+		VPMOVZXBD(low, bits)
 	}
-	marks, window, add := load("marks"), load("window"), load("add")
-	eachWindow(func(corner reg.Register, src Mem) {
+	eachWindow(size, true, func(src Mem, each values) {
 		VMULPS(src, scale, gradient)
-		left := load("nWindow")
-		repeat("value", left, func() {
-			mark := Mem{Base: marks, Index: left, Scale: 2, Disp: -2}
+		s.zero(5)
+		each(func(dst, mark Mem) {
 			if s.lanes == 16 {
 				KMOVW(mark, reg.K1)
 				VMOVAPS_Z(gradient, reg.K1, share)
@@ -99,17 +158,16 @@ func (s isa) spread(kind string) string {
 			if kind == "max" {
 				VXORPS(share, gradient, gradient)
 			}
-			VADDPS(share, total, total)
-			offset := GP64()
-			MOVLQSX(Mem{Base: window, Index: left, Scale: 4, Disp: -4}, offset)
-			dst := Mem{Base: corner, Index: offset, Scale: 4}
-			TESTQ(add, add)
-			JZ(LabelRef("store"))
-			VADDPS(dst, share, share)
-			Label("store")
+			VADDPS(share, subtotal, subtotal)
+			if size == 0 {
+				CMPQ(arg("add"), Imm(0))
+				JE(LabelRef("store"))
+				VADDPS(dst, share, share)
+				Label("store")
+			}
 			VMOVUPS(share, dst)
 		})
-		LEAQ(Mem{Base: marks, Index: load("nWindow"), Scale: 2}, marks)
+		VADDPS(subtotal, total, total)
 	})
 	addTo("total", total)
 	end()
