@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/deepbf/deepbf/export/filter"
 )
@@ -51,24 +50,19 @@ func deduplicate(ctx context.Context, configs []filter.Config, keys [][]byte) ([
 	}
 	var rows []Row
 	for _, cfg := range configs {
-		cfg.Capacity = uint64(len(truth))
-		f, err := filter.New(cfg)
+		f, row, err := fill(ctx, cfg, len(truth), keys, func(f filter.Filter, i int, key []byte) error {
+			if found[i] = f.Has(key); found[i] {
+				return nil
+			}
+			return f.Add(key)
+		})
 		if err != nil {
 			return nil, err
 		}
-		start := time.Now()
-		for i, key := range keys {
-			if found[i] = f.Has(key); !found[i] {
-				if err := f.Add(key); err != nil {
-					return nil, err
-				}
-			}
-		}
-		row := newRow(f, len(truth), perKey(start, keys))
 		lookup, lost := judge("stream", row.InsertNanoseconds, repeat, found)
 		row.Lookups = []Lookup{lookup}
-		row.Theory, err = rateWhileFilling(f, cfg.Capacity)
-		if err := errors.Join(lost, err, ctx.Err()); err != nil {
+		row.Theory, err = rateWhileFilling(f, uint64(len(truth)))
+		if err := errors.Join(lost, err); err != nil {
 			return nil, err
 		}
 		rows = append(rows, row)

@@ -2,10 +2,8 @@ package filterbench
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
-	"time"
 	"unsafe"
 
 	"github.com/deepbf/deepbf/export/filter"
@@ -154,20 +152,9 @@ func compare(ctx context.Context, configs []filter.Config, keys [][]byte, sets [
 	keys = distinctKeys(keys, truth)
 	filters, rows := make([]filter.Filter, len(configs)), make([]Row, len(configs))
 	for i, cfg := range configs {
-		cfg.Capacity = uint64(len(keys))
-		f, err := filter.New(cfg)
+		var err error
+		filters[i], rows[i], err = fill(ctx, cfg, len(keys), keys, func(f filter.Filter, _ int, key []byte) error { return f.Add(key) })
 		if err != nil {
-			return nil, err
-		}
-		start := time.Now()
-		for _, key := range keys {
-			if err := f.Add(key); err != nil {
-				return nil, err
-			}
-		}
-		filters[i], rows[i] = f, newRow(f, len(keys), perKey(start, keys))
-		rows[i].Theory, err = filter.PredictRate(f, cfg.Capacity)
-		if err := errors.Join(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 	}
@@ -178,12 +165,17 @@ func compare(ctx context.Context, configs []filter.Config, keys [][]byte, sets [
 			member[q] = truth.has(key)
 		}
 		for i, f := range filters {
-			start := time.Now()
-			for q, key := range queries {
-				found[q] = f.Has(key)
+			nanoseconds, err := timeEach(ctx, queries, func(at int, stretch [][]byte) error {
+				for q, key := range stretch {
+					found[at+q] = f.Has(key)
+				}
+				return nil
+			})
+			if err != nil {
+				return nil, err
 			}
-			lookup, err := judge(set.name, perKey(start, queries), member, found)
-			if err := errors.Join(err, ctx.Err()); err != nil {
+			lookup, err := judge(set.name, nanoseconds, member, found)
+			if err != nil {
 				return nil, err
 			}
 			rows[i].Lookups = append(rows[i].Lookups, lookup)
@@ -192,13 +184,28 @@ func compare(ctx context.Context, configs []filter.Config, keys [][]byte, sets [
 	return rows, nil
 }
 
-func perKey(start time.Time, keys [][]byte) float64 {
-	return float64(time.Since(start).Nanoseconds()) / float64(len(keys))
-}
-
-func newRow(f filter.Filter, keys int, insertNanoseconds float64) Row {
+// fill makes a filter for so many distinct keys, and times insert on each key.
+func fill(ctx context.Context, cfg filter.Config, distinct int, keys [][]byte, insert func(f filter.Filter, i int, key []byte) error) (filter.Filter, Row, error) {
+	cfg.Capacity = uint64(distinct)
+	f, err := filter.New(cfg)
+	if err != nil {
+		return nil, Row{}, err
+	}
+	nanoseconds, err := timeEach(ctx, keys, func(at int, stretch [][]byte) error {
+		for i, key := range stretch {
+			if err := insert(f, at+i, key); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, Row{}, err
+	}
 	info := f.Info()
-	return Row{Kind: info.Kind, Hash: info.Hash, Bytes: info.Bits / 8, Keys: keys, Fill: info.Fill, InsertNanoseconds: insertNanoseconds}
+	row := Row{Kind: info.Kind, Hash: info.Hash, Bytes: info.Bits / 8, Keys: distinct, Fill: info.Fill, InsertNanoseconds: nanoseconds}
+	row.Theory, err = filter.PredictRate(f, cfg.Capacity)
+	return f, row, err
 }
 
 // judge compares a filter's answers with the truth.

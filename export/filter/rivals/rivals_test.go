@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/FastFilter/xorfilter"
 	"github.com/bits-and-blooms/bloom/v3"
@@ -120,7 +121,7 @@ func TestContestsAreFair(t *testing.T) {
 	}
 }
 
-// BenchmarkLookup answers a million queries in each iteration, and reports each
+// BenchmarkLookup answers a whole set of queries in each iteration, and reports each
 // filter's speed as a multiple of its rival's.
 func BenchmarkLookup(b *testing.B) {
 	keys, strangers := filterbench.URLs(0, *keyCount), filterbench.URLs(*keyCount, 2**keyCount)
@@ -153,13 +154,18 @@ func BenchmarkLookup(b *testing.B) {
 	}
 }
 
+// timeLookups returns the time for a key in the median stretch of queries, which
+// other work on the machine hardly moves.
 func timeLookups(b *testing.B, c contender, queries [][]byte) (nanosecondsEach float64) {
-	found := make([]bool, min(len(queries), 1_000_000))
-	for at := 0; b.Loop(); at += len(found) {
-		if at+len(found) > len(queries) {
-			at = 0
+	found := make([]bool, 1024)
+	var times []float64
+	for b.Loop() {
+		for stretch := range slices.Chunk(queries, len(found)) {
+			start := time.Now()
+			c.has(found, stretch)
+			times = append(times, float64(time.Since(start))/float64(len(stretch)))
 		}
-		c.has(found, queries[at:at+len(found)])
 	}
-	return float64(b.Elapsed().Nanoseconds()) / float64(b.N*len(found))
+	slices.Sort(times)
+	return times[len(times)/2]
 }
