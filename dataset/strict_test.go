@@ -39,7 +39,7 @@ func TestScanLinesAnswersEveryLine(t *testing.T) {
 
 func TestScanLinesReadsFormatsThatAnnounceThemselves(t *testing.T) {
 	for _, content := range []string{
-		"\"a.test\"\rb.test\r", "URL\na.test\nb.test\n", "id,url\n1,a.test\n2,b.test\n", "# id,url\n\"1\",\"a.test\"\n\"2\",\"b.test\"\n",
+		"\"a.test\"\rb.test\r", "URL\na.test\nb.test\n", "My report,\n\nid,url\n1,a.test\n2,b.test\n", "# id,url\n\"1\",\"a.test\"\n\"2\",\"b.test\"\n",
 		`["a.test", "b.test"]`, "# hosts\n127.0.0.1 localhost\n0.0.0.0 a.test b.test\n", "! Title: x\n||a.test^\n||b.test^\n", "1,a.test\n2,b.test\n",
 	} {
 		if got := scannedLines(t, content); !slices.Equal(got, []string{"a.test", "b.test"}) {

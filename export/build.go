@@ -122,7 +122,7 @@ func (r *Recipe) pretrain(ctx context.Context, m *Manifest) ([]section, error) {
 
 	var seen seenRecord
 	seen, m.Seen = recordSeen(r.Records, &p, v)
-	m.Seen.URLErrorRate = f.Malicious.FalseHitRate + f.Benign.FalseHitRate
+	m.Seen.URLErrorRate = f.Malicious.ExpectedRate + f.Benign.ExpectedRate
 	return []section{
 		{sectionMalicious, malicious}, {sectionBenign, benign}, {sectionPopular, popular}, {sectionCleared, cleared},
 		{sectionSites, seen.sites.Encode()}, {sectionUnseen, seen.unseen.Encode()}, {sectionSeen, seen.seen.Encode()},
@@ -204,10 +204,11 @@ func fill(cfg filter.Config, keys []string, info *FilterInfo) (filter.Filter, []
 	if _, err := f.WriteTo(&stored); err != nil {
 		return nil, nil, err
 	}
-	// A hundred expected hits measure the rate to within about a fifth.
-	probes := int(min(max(100/cfg.Rate, 1e4), 1e7))
-	hits := 0
-	for i := range uint64(probes) {
+	// A thousand hits measure the rate to within about 6%. A small filter is not
+	// worth the wait for so many.
+	hits, probes := 0, 0
+	for limit := min(max(200*len(keys), 1e5), 1e7); hits < 1000 && probes < limit; probes++ {
+		i := uint64(probes)
 		// The space keeps a probe from being any URL's key.
 		key = strconv.AppendUint(key[:0], i*0x9e3779b97f4a7c15, 36)
 		key = strconv.AppendUint(append(key, ".invalid/probe "...), i, 10)
@@ -215,6 +216,10 @@ func fill(cfg filter.Config, keys []string, info *FilterInfo) (filter.Filter, []
 			hits++
 		}
 	}
-	*info = FilterInfo{Keys: len(keys), Bytes: stored.Len(), Fill: f.Info().Fill, FalseHitRate: float64(hits) / float64(probes), Probes: probes}
+	state := f.Info()
+	*info = FilterInfo{
+		Keys: len(keys), Bytes: stored.Len(), Fill: state.Fill,
+		FalseHitRate: float64(hits) / float64(probes), Probes: probes, ExpectedRate: state.Rate,
+	}
 	return f, stored.Bytes(), nil
 }

@@ -144,7 +144,7 @@ func TestSeen(t *testing.T) {
 	recipe := toy.Recipe(t)
 	recipe.Records = append(records(0, 3000), export.Record{Key: "both.test/"})
 	recipe.Extra, recipe.URLs = records(3000, 6000), []string{"unlabelled.test/"}
-	recipe.Popular = []string{"both.test/", "popular.test/"}
+	recipe.Popular, recipe.FilterRate = []string{"both.test/", "popular.test/"}, 0.01
 	bundle := toy.Bundle(t, recipe)
 	for _, r := range recipe.Records {
 		if !bundle.SeenURL(r.Key) {

@@ -37,7 +37,6 @@ func readFixture(tb testing.TB) []byte {
 func TestFixture(t *testing.T) {
 	if *update {
 		recipe := toy.Recipe(t)
-		recipe.FilterRate = 0
 		recipe.Records = []export.Record{{Key: "known.test/1234567", Malicious: true}, {Key: "known.test/1234"}}
 		recipe.URLs, recipe.Popular = []string{"unlabelled.test/"}, []string{"1234567.test/"}
 		recipe.Block, recipe.Allow = []export.Entry{{Key: "listed.test/", HostOnly: true}}, []export.Entry{{Key: "listed.test/fine"}}

@@ -79,6 +79,9 @@ type FilterInfo struct {
 	// FalseHitRate was measured on Probes keys that are not in the filter.
 	FalseHitRate float64 `json:"false_hit_rate"`
 	Probes       int     `json:"probes"`
+	// ExpectedRate is the false-hit rate worked out from the bits that are set,
+	// which is free of the measurement's sampling error.
+	ExpectedRate float64 `json:"expected_rate"`
 	// From MinThreshold to MaxThreshold, the model would give every verdict in
 	// the filter again. Under any other threshold the filter does not answer.
 	MinThreshold float64 `json:"min_threshold"`

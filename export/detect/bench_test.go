@@ -144,9 +144,7 @@ func BenchmarkZipf(b *testing.B) {
 // keeps it short: memory does not depend on the model.
 func BenchmarkTenMillion(b *testing.B) {
 	const stages, each = 5, 2_000_000
-	recipe := toy.Recipe(b)
-	recipe.FilterRate = 0
-	bundle := toy.Bundle(b, recipe)
+	bundle := toy.Bundle(b, toy.Recipe(b))
 	for b.Loop() {
 		d := open(b, bundle, Config{StateDir: b.TempDir()})
 		var next, falseHits atomic.Int64

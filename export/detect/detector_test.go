@@ -106,7 +106,7 @@ func TestOneListedPageNeverDecidesForItsHost(t *testing.T) {
 	d := open(t, fixtureBundle(t), Config{Block: entries(t, "http://shared.test/", "shared.test/a"), Allow: entries(t, "listed.test/")})
 	must(t, d.Correct(correction(t, Block, "http://other.test/")))
 	expect(t, d.CheckHost, "allow model shared.test:443", "allow model other.test:443", "block blocklist listed.test:443",
-		"block model 654321.test:443", "allow benign-filter 1234567.test:443", "allow benign-filter shared.test/1234567")
+		"block model 654321.test:443", "allow model [::1]:443", "allow benign-filter 1234567.test:443", "allow benign-filter shared.test/1234567")
 	expect(t, d.Check, "block blocklist shared.test", "block malicious-filter 654321.test")
 }
 

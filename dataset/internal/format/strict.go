@@ -44,7 +44,7 @@ func ReadStrictly(stream *input.Stream, sink Sink) (string, error) {
 // formatOpening matches the first line of an adblock list or a ranked list.
 var formatOpening = regexp.MustCompile(`(?i)^(\[(adblock|adguard|ublock).*\]$|! *[a-z ]+: |\|\|[\w.-]+\.\w+[/^$]|1,[\w.-]+\.\w+$)`)
 
-// opensAsFormat looks no further than the first line below the comments.
+// opensAsFormat waits for no more than the first line below the comments.
 func opensAsFormat(lines *input.Lines) bool {
 	commentedHeader := false
 	for n := 1; n <= sampleLines; n++ {
@@ -59,7 +59,20 @@ func opensAsFormat(lines *input.Lines) bool {
 		}
 		address, _ := cutHosts(text)
 		return blocks(address) || formatOpening.MatchString(text) || commentedHeader && !looksLikeURL(text) ||
-			len(namedHeader(text).cells) > 1 || slices.Contains([]string{"url", "urls"}, fold(text))
+			slices.Contains([]string{"url", "urls"}, fold(text)) || headsTable(lines.Peek(n + maxTitleLines)[n-1:])
+	}
+	return false
+}
+
+// headsTable reports whether a header of several columns comes before any URL.
+func headsTable(top []input.Line) bool {
+	for _, line := range top {
+		if len(namedHeader(line.Text).cells) > 1 {
+			return true
+		}
+		if looksLikeURL(strings.TrimSpace(line.Text)) {
+			break
+		}
 	}
 	return false
 }

@@ -37,12 +37,11 @@ const (
 )
 
 // Recipe returns a recipe that blocks from six digits, with empty filters and a
-// made-up curve. Its false-hit rate is high, which makes it quick to measure.
+// made-up curve.
 func Recipe(tb testing.TB) export.Recipe {
 	tb.Helper()
 	return export.Recipe{
 		Classifier: Classifier(tb, "URL_DigitCount"),
-		FilterRate: 1e-3,
 		Training: export.Training{Preset: "toy", Seed: 1, Threshold: From6Digits, Curve: []metrics.Point{
 			{Threshold: From9Digits, FalsePositiveRate: 0, Detection: 0.5},
 			{Threshold: From6Digits, FalsePositiveRate: 0.001, Detection: 0.7},
