@@ -1,3 +1,5 @@
+//go:build unix
+
 package dataset_test
 
 import (
@@ -6,6 +8,7 @@ import (
 	"os"
 	"runtime"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/deepbf/deepbf/dataset"
@@ -16,6 +19,14 @@ func liveHeap() float64 {
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
 	return float64(stats.HeapAlloc)
+}
+
+// cpuTime is the process's user time in nanoseconds, which other work on the
+// machine disturbs less than it does the clock.
+func cpuTime(b *testing.B) float64 {
+	var usage syscall.Rusage
+	check(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return float64(usage.Utime.Nano())
 }
 
 // BenchmarkGrowth shows the cost per URL at two sizes, beside that of only
@@ -31,12 +42,12 @@ func BenchmarkGrowth(b *testing.B) {
 		path := writeFile(b, content.String())
 		measure := func(name string, work func(b *testing.B) (keep func())) {
 			b.Run(fmt.Sprintf("%s/%d", name, n), func(b *testing.B) {
-				before := liveHeap()
+				before, start := liveHeap(), cpuTime(b)
 				var keep func()
 				for b.Loop() {
 					keep = work(b)
 				}
-				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/URL")
+				b.ReportMetric((cpuTime(b)-start)/float64(b.N*n), "cpu-ns/URL")
 				b.ReportMetric(max(0, liveHeap()-before)/float64(n), "kept-B/URL")
 				keep()
 			})

@@ -18,7 +18,7 @@ func ExampleLoad() {
 		fmt.Println(record.Key, record.Category)
 	}
 	// Output:
-	// urls.csv.bz2 (csv): 3 read, 0 skipped, 0 duplicated
+	// urls.csv.bz2 (csv): 3 read, 0 skipped
 	// a.test/caf%C3%A9 benign
 	// b.test/x,y;z phishing
 	// c.test/ benign

@@ -37,7 +37,10 @@ type Reason struct {
 
 // String gives the file's counts and reasons on one line.
 func (f File) String() string {
-	text := fmt.Sprintf("%s (%s): %d read, %d skipped, %d duplicated", input.Printable(f.Name), f.Format, f.Read, f.Skipped, f.Duplicates)
+	text := fmt.Sprintf("%s (%s): %d read, %d skipped", input.Printable(f.Name), f.Format, f.Read, f.Skipped)
+	if f.Duplicates > 0 {
+		text += fmt.Sprintf(", %d duplicated", f.Duplicates)
+	}
 	for _, reason := range f.Reasons {
 		text += fmt.Sprintf("; %s (%d, first on line %d)", reason.Cause, reason.Rows, reason.Line)
 	}

@@ -44,6 +44,7 @@ func TestScan(t *testing.T) {
 			"3:*a.test 4:b.test/x?y=1 5:http://c.test/z 6:*d.test 7:*e.test 8:*_f.test", 13,
 		},
 		"rules in a plain list": {"a.test\nno.test##.ad\nno.test#$#x", "1:*a.test", 2},
+		"garbled lines":         {"!!!\n@@@@\n||x\na.test/$x\nno url", "4:a.test/$x 5:!no url", 3},
 		"ranked":                {"1,a.test\n2,b.test", "1:*a.test 2:*b.test", 0},
 		"one ranked":            {"1,a.test", "1:*a.test", 0},
 		"ranked with header":    {"Rank ,Domain ,TLD ,IDN_Domain\n1 ,a.test ,test ,x.test", "2:*a.test", 0},

@@ -84,7 +84,7 @@ func findTable(lines *input.Lines, comment input.Line, wantValues bool) (*table,
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", sample[max(skip-1, 0)].Number, err)
 		}
-		if t.url < 0 && !wantValues && skip == 0 {
+		if t.url < 0 && !wantValues {
 			break // to one who expects URLs, these are bad lines
 		}
 		lines.Skip(skip)

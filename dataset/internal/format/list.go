@@ -27,8 +27,9 @@ const (
 
 func listStyle(sample []input.Line, adblock bool) string {
 	for _, line := range sample {
-		text := strings.TrimSpace(line.Text)
-		if adblock || strings.HasPrefix(text, "@@") || strings.HasPrefix(text, "||") && strings.Count(text, "|") < 4 {
+		// Only a sound rule counts: one garbled line must not change how the rest are read.
+		rule := strings.TrimPrefix(strings.TrimSpace(line.Text), "@@")
+		if adblock || strings.HasPrefix(rule, "||") && looksLikeURL(adblockRow(rule).URL) {
 			return adblockList
 		}
 	}

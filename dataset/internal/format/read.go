@@ -3,6 +3,7 @@ package format
 import (
 	"errors"
 	"strings"
+	"unicode"
 
 	"github.com/deepbf/deepbf/dataset/internal/input"
 )
@@ -119,7 +120,7 @@ func (b *banner) skip(lines *input.Lines) []input.Line {
 		text := strings.TrimSpace(line.Text)
 		switch {
 		case isAdblockComment(text):
-			b.adblock = true
+			b.adblock = b.adblock || strings.ContainsFunc(text, unicode.IsLetter)
 		case isComment(text):
 			// "#,url,label" starts with a column of row numbers.
 			if line.Text = strings.TrimLeft(text, "# "); len(namedHeader(line.Text).cells) > 1 {
