@@ -118,6 +118,9 @@ func (o *filterOutput) register(cmd *cobra.Command) {
 
 // save writes f and describes it. shared is nil unless f is a union.
 func (o *filterOutput) save(cmd *cobra.Command, f filter.Filter, shared *uint64) error {
+	if o.path == "-" {
+		return errors.New("a filter cannot go to standard output: give -o a file name")
+	}
 	var file bytes.Buffer
 	if _, err := f.WriteTo(&file); err != nil {
 		return err
@@ -130,7 +133,7 @@ func (o *filterOutput) save(cmd *cobra.Command, f filter.Filter, shared *uint64)
 	const slack = 1.1
 	switch info := report.Info; {
 	case info.Hash == filter.ModifiedMurmur:
-		notify(cmd, "warning: this hash skips three bytes in seven, so unlisted URLs hit far more often than estimated")
+		notify(cmd, "warning: this hash skips three bytes in seven, so unlisted URLs can hit far more often than estimated")
 	case info.Rate > slack*info.TargetRate:
 		notify(cmd, fmt.Sprintf("warning: the false-positive rate is about %.3g, above the %g asked for", info.Rate, info.TargetRate))
 	}

@@ -1,5 +1,5 @@
 // Package filter holds approximate sets of byte strings: deepBF's
-// two-dimensional Bloom filter and its relatives. A filter never forgets a key
+// two-dimensional Bloom filter and its relatives. A filter never misses a key
 // that it holds, and claims a key that it does not hold at a rate chosen when
 // it is made.
 //
@@ -10,7 +10,8 @@
 //	              └─ bits ──▶   ▲  ▲           ▲     ▲ ▲           ▲      ▲      ▲ ▲
 //
 // [New] makes a filter of any [Kind] over any [Hash], and [Read] loads one that
-// WriteTo saved.
+// WriteTo saved. [Union], [Shared] and [Fold] work on whole filters, and a
+// [Deduplicator] on a stream of unknown length.
 //
 // No hash here is cryptographic. Where an opponent chooses the keys, keep the
 // filter and a random [Config.Seed] secret.

@@ -45,8 +45,9 @@ func (h header) words() (uint64, error) {
 	if over, cells := bits.Mul64(h.rows, h.columns); over != 0 || cells > maxBits {
 		return 0, errTooLarge
 	}
-	words, ok := uint64(0), h.rows > 0 && h.columns > 0 && h.probes > 0 && h.probes <= maxProbes && h.folds < 64
-	if ok {
+	words, ok := uint64(0), h.rows > 0 && h.columns > 0 && h.probes > 0 && h.probes <= maxProbes
+	// A table of one row does not fold.
+	if ok = ok && int(h.folds) <= bits.Len64(h.rows-1); ok {
 		words, ok = layoutOf(h.config.Kind).words(h.shape)
 	}
 	switch {
