@@ -69,7 +69,8 @@ func (s *signs) add(k kind, value uint64) {
 
 // addGrams notes the 2- to 5-grams of a text between start and end marks.
 func (s *signs) addGrams(k kind, text string) {
-	window := uint64('^')
+	window, salt := uint64('^'), mix(k, 0)
+	hash := func(gram uint64) uint32 { return uint32((gram ^ salt) * 0x9e3779b97f4a7c15 >> 40) }
 	for i := range len(text) + 1 {
 		c := byte('$')
 		if i < len(text) {
@@ -77,10 +78,7 @@ func (s *signs) addGrams(k kind, text string) {
 		}
 		window = window<<8 | uint64(c)
 		*(*[4]uint32)(s.hashes[s.count:]) = [4]uint32{
-			uint32(mix(k, window&0xffff) >> 40),
-			uint32(mix(k, window&0xffffff) >> 40),
-			uint32(mix(k, window&0xffffffff) >> 40),
-			uint32(mix(k, window&0xffffffffff) >> 40),
+			hash(window & 0xffff), hash(window & 0xffffff), hash(window & 0xffffffff), hash(window & 0xffffffffff),
 		}
 		s.count += min(i+1, 4)
 	}
