@@ -11,9 +11,9 @@ type Adam struct {
 	Keep float32
 }
 
-// The moments of a dead unit decay without end, and denormal numbers are slow
-// on many processors. Adding and subtracting tiny rounds anything below 10⁻¹⁷
-// to zero, and the second moment stops at least.
+// The weights and moments of a dead unit decay without end, and denormal numbers
+// are slow on many processors. Adding and subtracting tiny rounds anything below
+// 10⁻¹⁷ to zero, and the second moment stops at least.
 const (
 	tiny  = 1.0 / (1 << 31)
 	least = 1e-30
@@ -42,9 +42,11 @@ func (s *Set) Update(a Adam, w, g, m, v []float32) {
 
 func adamGo(a Adam, w, g, m, v []float32) {
 	for i := range w {
-		gradient := float32(g[i]+tiny) - tiny
-		m[i] = float32(a.Beta1*m[i]+(1-a.Beta1)*gradient+tiny) - tiny
+		gradient := flush(g[i])
+		m[i] = flush(a.Beta1*m[i] + (1-a.Beta1)*gradient)
 		v[i] = max(a.Beta2*v[i]+(1-a.Beta2)*gradient*gradient, least)
-		w[i] = a.Keep*w[i] - a.Rate*m[i]/(float32(math.Sqrt(float64(v[i])))+a.Epsilon)
+		w[i] = flush(a.Keep*w[i] - a.Rate*m[i]/(float32(math.Sqrt(float64(v[i])))+a.Epsilon))
 	}
 }
+
+func flush(x float32) float32 { return float32(x+tiny) - tiny }

@@ -158,7 +158,7 @@ func TestUpdateLeavesNoDenormals(t *testing.T) {
 			g[i] = float32(math.Pow(1e-5, float64(i%8)))
 		}
 		for step := range 3000 {
-			set.Update(Adam{Beta1: 0.9, Beta2: 0.95, Rate: 1e-3, Epsilon: 1e-8, Keep: 1}, w, g, m, v)
+			set.Update(Adam{Beta1: 0.9, Beta2: 0.95, Rate: 1e-3, Epsilon: 1e-8, Keep: 0.9}, w, g, m, v)
 			clear(g)
 			for _, value := range slices.Concat(w, m, v) {
 				if size := math.Abs(float64(value)); size != 0 && !(size >= 0x1p-126) {

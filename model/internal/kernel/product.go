@@ -93,36 +93,35 @@ func (s *Set) Multiply(p *Product) {
 }
 
 func multiplyGo(p *Product, bias []float32) {
-	for row := range p.Rows {
-		for rest := p.Plan.entries; len(rest) > 0; {
-			c, terms := p.C[int(rest[0])*p.CUnit+row*p.CRow:][:p.Columns], rest[2:2+2*rest[1]]
-			rest = rest[2+len(terms):]
-			if !p.Add {
-				copy(c, bias[:p.Columns])
-			}
-			for column := 0; column < p.Columns; column += 8 {
-				for t := 0; t < len(terms); t += 2 {
-					a, b := p.A[int(terms[t])+row*p.ARow:], p.B[int(terms[t+1])*p.BUnit+column:]
-					addTerm((*[8]float32)(c[column:]), a, b, p.AStep, p.BStep, p.Depth)
+	for rest := p.Plan.entries; len(rest) > 0; {
+		start, terms := int(rest[0])*p.CUnit, rest[2:2+2*rest[1]]
+		rest = rest[2+len(terms):]
+		for column := 0; column < p.Columns; column += 8 {
+			for row := range p.Rows {
+				c := (*[8]float32)(p.C[start+row*p.CRow+column:])
+				if !p.Add {
+					*c = [8]float32(bias[column:])
 				}
+				p.addTerms(c, p.A[row*p.ARow:], p.B[column:], terms)
 			}
 		}
 	}
 }
 
-// addTerm names its eight sums so that the compiler keeps them in registers.
-func addTerm(c *[8]float32, a, b []float32, aStep, bStep, depth int) {
+// addTerms names its eight sums so that the compiler keeps them in registers.
+// It slices b twice, or the compiler holds eight products at once and spills.
+func (p *Product) addTerms(c *[8]float32, a, b []float32, terms []int32) {
 	c0, c1, c2, c3, c4, c5, c6, c7 := c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
-	for i, j := 0, 0; depth > 0; i, j, depth = i+aStep, j+bStep, depth-1 {
-		x, y := a[i], (*[8]float32)(b[j:j+8])
-		c0 += x * y[0]
-		c1 += x * y[1]
-		c2 += x * y[2]
-		c3 += x * y[3]
-		c4 += x * y[4]
-		c5 += x * y[5]
-		c6 += x * y[6]
-		c7 += x * y[7]
+	depth, aStep, bStep := p.Depth, p.AStep, p.BStep
+	for ; len(terms) > 1; terms = terms[2:] {
+		i, j := int(terms[0]), int(terms[1])*p.BUnit
+		for range depth {
+			x, y := a[i], (*[4]float32)(b[j:j+4])
+			c0, c1, c2, c3 = c0+x*y[0], c1+x*y[1], c2+x*y[2], c3+x*y[3]
+			y = (*[4]float32)(b[j+4 : j+8])
+			c4, c5, c6, c7 = c4+x*y[0], c5+x*y[1], c6+x*y[2], c7+x*y[3]
+			i, j = i+aStep, j+bStep
+		}
 	}
 	c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7] = c0, c1, c2, c3, c4, c5, c6, c7
 }

@@ -5338,7 +5338,7 @@ vector:
 	VSUBPS       Z7, Z8, Z8
 	VMULPS       (DX)(AX*1), Z0, Z9
 	VFMADD231PS  Z8, Z1, Z9
-	VADDPS       Z7, Z9, Z9
+	VADDPS       Z9, Z7, Z9
 	VSUBPS       Z7, Z9, Z9
 	VMOVUPS      Z9, (DX)(AX*1)
 	VMULPS       (BX)(AX*1), Z2, Z10
@@ -5352,6 +5352,8 @@ vector:
 	VMULPS       Z4, Z9, Z9
 	VMULPS       (SI)(AX*1), Z6, Z11
 	VFNMADD231PS Z12, Z9, Z11
+	VADDPS       Z11, Z7, Z11
+	VSUBPS       Z7, Z11, Z11
 	VMOVUPS      Z11, (SI)(AX*1)
 	ADDQ         $0x40, AX
 	DECQ         DI
@@ -8462,7 +8464,7 @@ vector:
 	VSUBPS       Y7, Y8, Y8
 	VMULPS       (DX)(AX*1), Y0, Y9
 	VFMADD231PS  Y8, Y1, Y9
-	VADDPS       Y7, Y9, Y9
+	VADDPS       Y9, Y7, Y9
 	VSUBPS       Y7, Y9, Y9
 	VMOVUPS      Y9, (DX)(AX*1)
 	VMULPS       (BX)(AX*1), Y2, Y10
@@ -8476,6 +8478,8 @@ vector:
 	VMULPS       Y4, Y9, Y9
 	VMULPS       (SI)(AX*1), Y6, Y11
 	VFNMADD231PS Y12, Y9, Y11
+	VADDPS       Y11, Y7, Y11
+	VSUBPS       Y7, Y11, Y11
 	VMOVUPS      Y11, (SI)(AX*1)
 	ADDQ         $0x20, AX
 	DECQ         DI

@@ -65,13 +65,15 @@ func (s isa) adam() string {
 		reciprocalRoot = func(ops ...Op) { VRSQRTPS(ops[0], ops[1]) }
 		reciprocal = func(ops ...Op) { VRCPPS(ops[0], ops[1]) }
 	}
+	flush := func(from Op, to reg.Register) {
+		VADDPS(from, tiny, to)
+		VSUBPS(tiny, to, to)
+	}
 	repeat("vector", load("n"), func() {
-		VADDPS(gAt, tiny, g)
-		VSUBPS(tiny, g, g)
+		flush(gAt, g)
 		VMULPS(mAt, beta1, m)
 		VFMADD231PS(g, rest1, m)
-		VADDPS(tiny, m, m)
-		VSUBPS(tiny, m, m)
+		flush(m, m)
 		VMOVUPS(m, mAt)
 		VMULPS(vAt, beta2, v)
 		VMULPS(g, g, g)
@@ -84,6 +86,7 @@ func (s isa) adam() string {
 		VMULPS(rate, m, m)
 		VMULPS(wAt, keep, w)
 		VFNMADD231PS(root, m, w)
+		flush(w, w)
 		VMOVUPS(w, wAt)
 		ADDQ(Imm(uint64(4*s.lanes)), offset)
 	})
