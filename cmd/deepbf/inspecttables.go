@@ -1,0 +1,110 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/deepbf/deepbf/evolve"
+	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/train"
+)
+
+func (t *tables) run(run *train.Run) {
+	t.row("Command", run.Command)
+	state := "finished"
+	if !run.Finished {
+		state = "in progress or interrupted"
+	} else if run.Result.TimedOut {
+		state = "finished at its time limit"
+	}
+	t.row("State", state)
+	if run.Settings.Architecture == "" {
+		t.row("Search", fmt.Sprintf("%d of %d generations, %d candidates, %v", len(run.Generations), run.Settings.Search.Generations,
+			len(run.Candidates), time.Duration(run.SearchSeconds*float64(time.Second)).Round(time.Second)))
+	}
+	if len(run.Generations) > 0 {
+		t.row()
+		t.row("Generation", "Best", "Mean", "Worst", "Trained", "Stopped", "Unscored", "Repeated", "Best candidate")
+		for _, g := range run.Generations {
+			t.row(strconv.Itoa(g.Generation), decimals(g.Best), decimals(g.Mean), decimals(g.Worst),
+				strconv.Itoa(g.Trained), strconv.Itoa(g.Stopped), strconv.Itoa(g.Unscored), strconv.Itoa(g.Repeated), g.BestID)
+		}
+		t.row()
+		t.fitnessChart(run.Generations)
+	}
+	if run.Result != nil {
+		t.row()
+		t.result(run)
+	}
+	t.warnings(run.Warnings)
+}
+
+// fitnessChart draws the best and the mean fitness of each generation.
+func (t *tables) fitnessChart(generations []evolve.Generation) {
+	const height, maxWidth = 8, 60
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, g := range generations {
+		low, high = min(low, g.Mean, g.Best), max(high, g.Mean, g.Best)
+	}
+	low = min(low, high-1e-4)
+	level := func(fitness float64) int { return int(math.Round((fitness - low) / (high - low) * (height - 1))) }
+	width := min(max(len(generations), 30), maxWidth)
+	for y := height - 1; y >= 0; y-- {
+		line := []rune(strings.Repeat(" ", width))
+		for x := range line {
+			g := generations[((x+1)*len(generations)-1)/width]
+			if level(g.Best) == y {
+				line[x] = '●'
+			} else if level(g.Mean) == y {
+				line[x] = '·'
+			}
+		}
+		t.row(decimals(low+(high-low)*float64(y)/(height-1)) + " ┤" + strings.TrimRight(string(line), " "))
+	}
+	t.row("       └" + strings.Repeat("─", width))
+	t.row(fmt.Sprintf("        ● best  · mean, generations 1 to %d", len(generations)))
+}
+
+func (t *tables) candidates(run *train.Run) {
+	t.row("ID", "Generation", "Status", "Fitness", "Loss", "Parameters", "Architecture")
+	for _, c := range run.Ranked() {
+		t.row(c.ID, strconv.Itoa(c.Generation), string(c.Status), decimals(c.Fitness), decimals(c.Loss), strconv.Itoa(c.Parameters), c.Architecture.String())
+	}
+}
+
+func (t *tables) bundle(path string, bundle *export.Bundle) {
+	m := bundle.Manifest()
+	t.row("Bundle", fmt.Sprintf("%s, format %d, %d bytes", path, m.FormatVersion, bundle.Size()))
+	t.row("SHA-256", bundle.Digest())
+	t.row("Architecture", m.Architecture.String())
+	t.row("Parameters", strconv.Itoa(m.Parameters))
+	t.row("Preset", fmt.Sprintf("%s, seed %d", m.Preset, m.Seed))
+	t.row("Threshold", fmt.Sprintf("%.6g", m.Threshold))
+	features := fmt.Sprintf("%d columns", len(m.Features.Columns))
+	if m.Features.NGrams {
+		features += " and 2 n-gram scores"
+	}
+	if len(m.Features.Omitted) > 0 {
+		features += ", without " + strings.Join(m.Features.Omitted, ", ")
+	}
+	t.row("Features", features)
+	if err := bundle.Classifier().CanJudgeURLs(); err != nil {
+		t.row("", err.Error())
+	}
+	t.row("Lists", fmt.Sprintf("%d to block, %d to allow", m.Lists.Block, m.Lists.Allow))
+	t.row()
+	t.splits(m.Metrics)
+	t.row()
+	t.filters(m.Filters)
+	if len(m.Data) > 0 {
+		t.row()
+		t.row("Data", "Rows", "SHA-256")
+		for _, file := range m.Data {
+			t.row(file.Name, strconv.Itoa(file.Rows), file.SHA256)
+		}
+	}
+	t.warnings(m.Warnings)
+}

@@ -1,0 +1,171 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/deepbf/deepbf/dataset"
+	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/model/metrics"
+	"github.com/deepbf/deepbf/train"
+	"github.com/deepbf/deepbf/train/report"
+)
+
+func init() { commands = append(commands, newTrainCommand) }
+
+// syntheticURLs is the size of the built-in sample.
+const syntheticURLs = 6000
+
+type trainCommand struct {
+	data          dataFlags
+	settings      train.Settings
+	urls, popular []string
+	dir           string
+	workers       int
+	timeLimit     time.Duration
+	json          bool
+	// recorded holds the flags that go into the command that repeats the run.
+	recorded *pflag.FlagSet
+}
+
+func newTrainCommand() *cobra.Command {
+	t := &trainCommand{recorded: pflag.NewFlagSet("", pflag.ContinueOnError)}
+	cmd := &cobra.Command{
+		Use:   "train [DATA...]",
+		Short: "Evolve a CNN on labelled data and pack it into a bundle",
+		Long: `Train splits the data 60/25/15, evolves CNNs on the training rows, picks the
+winner on the validation rows, and reports its figures on the test rows. The run
+directory gets the bundle, a report and the record of every candidate.
+
+DATA is labelled tables, URL lists with labels, or ISCX-URL-2016 as downloaded.
+With no data, train uses built-in synthetic URLs.
+
+The same command continues a run that was interrupted. The defaults shown below
+are those of the default preset.`,
+		Example: `  deepbf train --preset quick
+  deepbf train ISCXURL2016.zip --set phishing -o runs/phishing
+  deepbf train ISCXURL2016.zip --set each -o runs/iscx
+  deepbf train --preset web --malicious phish.txt --benign links.txt -o runs/web
+  deepbf train table.csv --architecture 'conv(3,16) conv(3,32) maxpool(2) dense(128)'`,
+		RunE: t.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags, t.recorded.SortFlags = false, false
+	t.data.register(cmd)
+	flags.StringArrayVar(&t.urls, "urls", nil, "list at `PATH` of more URLs for the winner to label into the filters (repeatable)")
+	flags.StringArrayVar(&t.popular, "popular", nil, "list at `PATH` of sites whose home pages are never blocked (repeatable)")
+	t.settings, _ = train.Preset("default") // which exists
+	bindSettings(flags, &t.settings)
+	flags.DurationVar(&t.timeLimit, "time-limit", 0, "end the search after this `TIME`, such as 10m, and go on to the final training")
+	flags.StringVarP(&t.dir, "output", "o", "", "run directory `RUN` (default: under runs/, named after the data and settings)")
+	t.recorded.AddFlagSet(flags)
+	flags.IntVar(&t.workers, "workers", runtime.GOMAXPROCS(0), "candidates to train at once on this machine")
+	flags.BoolVar(&t.json, "json", false, "print the result as JSON")
+	return cmd
+}
+
+func (t *trainCommand) run(cmd *cobra.Command, args []string) error {
+	cfg, err := t.config(cmd)
+	if err != nil {
+		return err
+	}
+	cfg.Command = repeatCommand(t.recorded, args)
+	if strings.EqualFold(t.data.set, eachSet) {
+		return t.runEachSet(cmd, args, cfg)
+	}
+	if len(t.data.sources(args)) > 0 {
+		cfg.Data, err = t.data.load(cmd, args, false)
+	} else if t.data.set != "" {
+		err = errors.New("--set needs the ISCX-URL-2016 zip or folder as an argument")
+	} else {
+		cfg.Data = dataset.Synthetic(syntheticURLs, cfg.Settings.Search.Seed)
+		notify(cmd, "no data was given, so this run uses built-in synthetic URLs: its figures say nothing about real ones")
+	}
+	if err != nil {
+		return err
+	}
+	run, err := trainAndReport(cmd, cfg)
+	if err != nil {
+		return err
+	}
+	if t.json {
+		return printJSON(cmd.OutOrStdout(), newTrainOutput(run))
+	}
+	return printTables(cmd.OutOrStdout(), func(t *tables) { t.result(run) })
+}
+
+// config returns all of a run's configuration but its data.
+func (t *trainCommand) config(cmd *cobra.Command) (cfg train.Config, err error) {
+	cfg = train.Config{Dir: t.dir, Workers: t.workers, TimeLimit: t.timeLimit}
+	if cfg.Settings, err = settingsFrom(cmd.Flags(), t.settings.Preset); err != nil {
+		return cfg, err
+	}
+	if t.workers < 0 || t.workers == 0 && cfg.Evaluator == nil {
+		return cfg, fmt.Errorf("--workers is %d: give 1 or more, or 0 together with --nats or --listen", t.workers)
+	}
+	if cfg.URLs, err = readKeys(cmd, t.urls); err != nil {
+		return cfg, err
+	}
+	cfg.Popular, err = readKeys(cmd, t.popular)
+	return cfg, err
+}
+
+func trainAndReport(cmd *cobra.Command, cfg train.Config) (*train.Run, error) {
+	display := newProgressDisplay(cmd.ErrOrStderr())
+	defer display.close()
+	cfg.Progress = display.show
+	cfg.Notice = func(message string) {
+		display.close()
+		notify(cmd, message)
+	}
+	run, err := train.Train(cmd.Context(), cfg)
+	if err != nil {
+		return nil, err
+	}
+	page, err := report.Save(run)
+	if err != nil {
+		return nil, fmt.Errorf("the run has finished, but its report is missing: %w", err)
+	}
+	cfg.Notice("the report is " + page)
+	return run, nil
+}
+
+// readKeys returns the keys of the URLs in lists.
+func readKeys(cmd *cobra.Command, paths []string) ([]string, error) {
+	entries, err := readListEntries(cmd, paths)
+	var keys []string
+	for _, entry := range entries {
+		keys = append(keys, entry.Key)
+	}
+	return keys, err
+}
+
+type trainOutput struct {
+	Set          string         `json:"set,omitempty"`
+	Run          string         `json:"run"`
+	Bundle       string         `json:"bundle"`
+	Architecture string         `json:"architecture"`
+	Candidate    string         `json:"candidate"`
+	Parameters   int            `json:"parameters"`
+	Threshold    float64        `json:"threshold"`
+	Train        metrics.Report `json:"train"`
+	Validation   metrics.Report `json:"validation"`
+	Test         metrics.Report `json:"test"`
+	Filters      export.Filters `json:"filters"`
+	Warnings     []string       `json:"warnings"`
+}
+
+func newTrainOutput(run *train.Run) trainOutput {
+	r := run.Result
+	return trainOutput{
+		Run: run.Dir, Bundle: run.BundlePath(), Architecture: r.Winner.Architecture.String(), Candidate: r.Winner.ID,
+		Parameters: r.Winner.Parameters, Threshold: r.Threshold, Train: r.Train, Validation: r.Validation, Test: r.Test,
+		Filters: r.Filters, Warnings: append([]string{}, run.Warnings...),
+	}
+}

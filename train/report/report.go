@@ -1,0 +1,110 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/moby/sys/atomicwriter"
+
+	"github.com/deepbf/deepbf/evolve"
+	"github.com/deepbf/deepbf/model/metrics"
+	"github.com/deepbf/deepbf/train"
+)
+
+//go:embed page.html
+var pageText string
+
+var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
+	"decimals": func(value float64) string { return fmt.Sprintf("%.4f", value) },
+	"area":     func(auc metrics.Rate) string { return fmt.Sprintf("%.4f", float64(auc)) },
+	"percent":  func(share float64) metrics.Rate { return metrics.Rate(share) },
+	"duration": func(seconds float64) time.Duration {
+		return time.Duration(seconds * float64(time.Second)).Round(time.Second)
+	},
+}).Parse(pageText))
+
+// page is what the template shows.
+type page struct {
+	*train.Run
+	Name string
+	// Figures holds SVG by name. It has no text that a user chose.
+	Figures map[string]template.HTML
+	Fitness string
+	// Front is the Pareto front, and Ranked every candidate, the best first.
+	Front, Ranked []evolve.Candidate
+	Splits        []split
+}
+
+type split struct {
+	Name string
+	metrics.Report
+}
+
+// HTML returns the page for a run, finished or not.
+func HTML(run *train.Run) ([]byte, error) {
+	text, _, err := render(run)
+	return text, err
+}
+
+// Save writes report.html and plots/*.svg into the run's directory, and returns
+// the page's path.
+func Save(run *train.Run) (string, error) {
+	text, figures, err := render(run)
+	if err != nil {
+		return "", err
+	}
+	plots := filepath.Join(run.Dir, "plots")
+	if err := os.MkdirAll(plots, 0o755); err != nil {
+		return "", err
+	}
+	for name, svg := range figures {
+		if err := atomicwriter.WriteFile(filepath.Join(plots, name+".svg"), []byte(svg), 0o644); err != nil {
+			return "", err
+		}
+	}
+	path := filepath.Join(run.Dir, "report.html")
+	return path, atomicwriter.WriteFile(path, text, 0o644)
+}
+
+func render(run *train.Run) ([]byte, map[string]template.HTML, error) {
+	p := page{
+		Run: run, Name: filepath.Base(run.Dir), Fitness: "validation accuracy",
+		Front: paretoFront(run.Candidates), Ranked: run.Ranked(),
+	}
+	if run.Settings.Preset == "web" {
+		p.Fitness = "validation partial AUC"
+	}
+	if r := run.Result; r != nil {
+		p.Splits = []split{{"Training", r.Train}, {"Validation", r.Validation}, {"Test", r.Test}}
+	}
+	var err error
+	if p.Figures, err = p.drawFigures(); err != nil {
+		return nil, nil, fmt.Errorf("drawing the report: %w", err)
+	}
+	var text bytes.Buffer
+	if err := pageTemplate.Execute(&text, p); err != nil {
+		return nil, nil, fmt.Errorf("writing the report: %w", err)
+	}
+	return text.Bytes(), p.Figures, nil
+}
+
+// paretoFront returns the fully trained candidates that no other beats in both
+// size and fitness, the smallest first.
+func paretoFront(candidates []evolve.Candidate) []evolve.Candidate {
+	var front []evolve.Candidate
+	for _, c := range slices.SortedStableFunc(slices.Values(candidates), func(a, b evolve.Candidate) int {
+		return cmp.Or(cmp.Compare(a.Parameters, b.Parameters), cmp.Compare(b.Fitness, a.Fitness))
+	}) {
+		if c.Status == evolve.Trained && (len(front) == 0 || c.Fitness > front[len(front)-1].Fitness) {
+			front = append(front, c)
+		}
+	}
+	return front
+}
