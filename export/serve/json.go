@@ -35,15 +35,13 @@ func writeFailure(w http.ResponseWriter, f *failure) {
 var (
 	jsonType = []string{"application/json"}
 	noSniff  = []string{"nosniff"}
-	noStore  = []string{"no-store"}
 )
 
-// send writes a JSON response. No cache may keep it: a verdict can be corrected.
+// send writes a JSON response.
 func send(w http.ResponseWriter, status int, body []byte) {
 	header := w.Header()
 	header["Content-Type"] = jsonType
 	header["X-Content-Type-Options"] = noSniff
-	header["Cache-Control"] = noStore
 	w.WriteHeader(status)
 	_, _ = w.Write(body) // fails only if the client has gone
 }

@@ -151,7 +151,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		s.errorLog.Printf("closing the connections still busy after %v", s.timeouts.shutdown)
 		err = server.Close()
 	}
-	<-stopped
+	if cause := <-stopped; !errors.Is(cause, http.ErrServerClosed) {
+		err = errors.Join(err, cause)
+	}
 	if err != nil {
 		return fmt.Errorf("shutting down: %w", err)
 	}

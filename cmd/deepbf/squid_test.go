@@ -1,0 +1,175 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// squidConfig keeps Squid on loopback. It serves only the names in its hosts
+// file, so it never asks a name server, and it starts no pinger.
+const squidConfig = `
+http_port ADDRESS
+visible_hostname proxy.test
+hosts_file DIR/hosts
+dns_nameservers 127.0.0.1
+udp_incoming_address 127.0.0.1
+pinger_enable off
+netdb_filename none
+pid_filename none
+cache deny all
+cache_mem 0
+access_log none
+cache_log DIR/cache.log
+coredump_dir DIR
+shutdown_lifetime 0 seconds
+acl mapped dstdomain -n HOSTS
+http_access deny !mapped
+DOCUMENTED
+http_access allow all
+`
+
+// squidSetUp writes a configuration with the manual's own lines, into a folder
+// that Squid can use when it is not root.
+func squidSetUp(t *testing.T, address string) (dir string) {
+	dir, err := os.MkdirTemp("", "deepbf-squid")
+	residentMust(t, err)
+	t.Cleanup(func() { residentMust(t, os.RemoveAll(dir)) })
+	residentFiles(t, dir, "bundle.test", "blocked.test\nhttp://shared.test/bad%20page?a=%23")
+
+	manual, err := os.ReadFile("../../docs/serving.md")
+	residentMust(t, err)
+	_, documented, _ := strings.Cut(string(manual), "```squid\n")
+	documented, _, _ = strings.Cut(documented, "```")
+	documented = strings.NewReplacer("/usr/local/bin/deepbf", dir+"/helper", "/etc/deepbf", dir, "/var/lib", dir).Replace(documented)
+	self, err := os.Executable()
+	residentMust(t, err)
+	program, err := os.ReadFile(self)
+	residentMust(t, err)
+
+	const hosts = "good.test blocked.test www.blocked.test shared.test"
+	for name, content := range map[string]string{
+		"squid.conf": strings.NewReplacer("ADDRESS", address, "DIR", dir, "HOSTS", hosts, "DOCUMENTED", documented).Replace(squidConfig),
+		"hosts":      "127.0.0.1 " + hosts + "\n",
+		"deepbf":     string(program),
+		// Squid renames its helpers, and the test binary is deepbf only by that name.
+		"helper": fmt.Sprintf("#!/bin/sh\nexec '%s/deepbf' \"$@\" --bundle '%[1]s/model.bundle'\n", dir),
+	} {
+		residentMust(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o755))
+	}
+	return dir
+}
+
+// startSquid runs Squid until the test ends, and returns its address.
+func startSquid(t *testing.T) (address string) {
+	program, err := exec.LookPath("squid")
+	if err != nil {
+		if program, err = exec.LookPath("/usr/sbin/squid"); err != nil {
+			t.Skip("squid is not installed (on Debian: apt-get install squid)")
+		}
+	}
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	residentMust(t, err)
+	address = free.Addr().String()
+	dir := squidSetUp(t, address)
+
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	// The service name keeps its shared memory apart from another Squid's.
+	cmd := exec.CommandContext(ctx, program, "-N", "-d", "1", "-n", fmt.Sprint("deepbf", os.Getpid()), "-f", filepath.Join(dir, "squid.conf"))
+	cmd.Dir, cmd.WaitDelay = dir, 20*time.Second
+	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
+	if os.Geteuid() == 0 {
+		const nobody = 65534
+		cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
+		residentMust(t, filepath.WalkDir(dir, func(path string, _ os.DirEntry, err error) error {
+			return errors.Join(err, os.Chown(path, nobody, nobody))
+		}))
+	}
+	stderr, err := cmd.StderrPipe()
+	residentMust(t, errors.Join(err, free.Close(), cmd.Start()))
+	lines := bufio.NewScanner(stderr)
+	t.Cleanup(func() {
+		cancel()
+		for lines.Scan() {
+			t.Log(lines.Text())
+		}
+		_ = cmd.Wait() // it reports the cancellation
+	})
+	for lines.Scan() {
+		if t.Log(lines.Text()); strings.Contains(lines.Text(), "Accepting HTTP") {
+			return address
+		}
+	}
+	t.Fatal("squid ended without listening")
+	return ""
+}
+
+// squidRequest returns the status and body of a request through the proxy. After
+// a successful CONNECT, they are those of a GET through the tunnel.
+func squidRequest(t *testing.T, proxy, method, target string) (int, string) {
+	conn, err := net.Dial("tcp", proxy)
+	// Squid logs that it is accepting just before it is.
+	for tries := 0; err != nil && tries < 100; tries++ {
+		time.Sleep(100 * time.Millisecond)
+		conn, err = net.Dial("tcp", proxy)
+	}
+	residentMust(t, err)
+	defer func() { residentMust(t, conn.Close()) }()
+	residentMust(t, conn.SetDeadline(time.Now().Add(time.Minute)))
+	reader := bufio.NewReader(conn)
+	for {
+		_, err := fmt.Fprintf(conn, "%s %s HTTP/1.0\r\n\r\n", method, target)
+		residentMust(t, err)
+		response, err := http.ReadResponse(reader, nil)
+		residentMust(t, err)
+		if method != http.MethodConnect || response.StatusCode != http.StatusOK {
+			body, err := io.ReadAll(response.Body)
+			residentMust(t, err)
+			return response.StatusCode, string(body)
+		}
+		method, target = http.MethodGet, "/"
+	}
+}
+
+func TestBlockAndPassThroughSquid(t *testing.T) {
+	const page = "the origin's page"
+	origin := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, page) }))
+	defer origin.Close()
+	port := origin.URL[strings.LastIndex(origin.URL, ":"):]
+	proxy := startSquid(t)
+
+	for _, c := range []struct {
+		method, target string
+		want           int
+	}{
+		{"GET", "http://good.test:PORT/", http.StatusOK},
+		{"GET", "http://blocked.test:PORT/", http.StatusForbidden},
+		{"GET", "http://shared.test:PORT/", http.StatusOK},
+		{"GET", "http://shared.test:PORT/bad%20page?a=%23", http.StatusForbidden},
+		{"GET", "http://shared.test:PORT/bad%20page?a=", http.StatusOK},
+		{"GET", "whois://good.test:PORT/", http.StatusForbidden}, // BH
+		{"GET", "http://good.test:PORT/x", http.StatusOK},
+		{"CONNECT", "good.test:PORT", http.StatusOK},
+		{"CONNECT", "www.blocked.test:PORT", http.StatusForbidden},
+		{"CONNECT", "shared.test:PORT", http.StatusOK},
+	} {
+		status, body := squidRequest(t, proxy, c.method, strings.Replace(c.target, ":PORT", port, 1))
+		if status != c.want || (body == page) != (c.want == http.StatusOK) {
+			t.Errorf("%s %s: got %d %.100q, want %d", c.method, c.target, status, body, c.want)
+		}
+	}
+}
