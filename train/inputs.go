@@ -58,22 +58,13 @@ func needURLs(records []dataset.Record, s Settings) error {
 
 // prepare fits the inputs and returns the problem. It never reads a test row.
 func prepare(ctx context.Context, c *corpus, s Settings) (inputs, *problem, error) {
-	in := inputs{spec: specFor(c.columns, s)}
-	var trainWeights, validationWeights []float32
-	var outOfFold [][2]float32
-	var err error
-	if in.spec.NGrams {
-		trainWeights, validationWeights = webWeights(c.train), webWeights(c.validation)
-		if in.grams, outOfFold, err = fitNGrams(ctx, in.spec, c, trainWeights, s.Search.Seed); err != nil {
-			return in, nil, fmt.Errorf("fitting the n-gram scores: %w", err)
-		}
+	if s.Preset == presetWeb {
+		return prepareWeb(ctx, c, s)
 	}
+	in := inputs{spec: specFor(c.columns, s)}
 	trainRows, err := in.values(c.columns, c.train)
 	if err != nil {
 		return in, nil, err
-	}
-	for i, scores := range outOfFold {
-		copy(trainRows[i][len(in.spec.Columns):], scores[:])
 	}
 	validationRows, err := in.values(c.columns, c.validation)
 	if err != nil {
@@ -82,8 +73,8 @@ func prepare(ctx context.Context, c *corpus, s Settings) (inputs, *problem, erro
 	in.scaler = model.FitScaler(trainRows)
 	return in, &problem{
 		Preset: s.Preset, Side: in.side(), Batch: s.Batch,
-		Train:      in.examples(trainRows, c.train, trainWeights),
-		Validation: in.examples(validationRows, c.validation, validationWeights),
+		Train:      in.examples(trainRows, c.train, nil),
+		Validation: in.examples(validationRows, c.validation, nil),
 	}, ctx.Err()
 }
 

@@ -61,6 +61,7 @@ func (p *problem) newLearner(architecture model.Architecture, r recipe, epochs i
 const (
 	streamShuffle = iota + 1
 	streamSubsample
+	streamLexical
 )
 
 // epoch passes over the rows once, in a new order, and returns the mean loss

@@ -37,6 +37,10 @@ type Settings struct {
 	// and class. Zero means no cap.
 	MaxPerClass int `json:"max_per_class"`
 	MaxPerSite  int `json:"max_per_site"`
+	// SourceWeights makes some files count more, or less, in the web preset's
+	// training: "recent-*.txt=3,old.csv=0.5". The first pattern that matches a
+	// file's name applies.
+	SourceWeights string `json:"source_weights,omitempty"`
 	// MaxFalsePositiveRate sets the threshold on the validation rows. Zero means
 	// a threshold of 0.5.
 	MaxFalsePositiveRate float64 `json:"max_false_positive_rate"`

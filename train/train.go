@@ -44,7 +44,7 @@ func (cfg *Config) check() (*model.Architecture, error) {
 	}
 	spec := specFor(cfg.Data.Columns, *s)
 	s.Search.Side = model.Side(spec.Width())
-	if err := errors.Join(s.validate(), needURLs(cfg.Data.Records, *s)); err != nil {
+	if err := errors.Join(s.validate(), needURLs(cfg.Data.Records, *s), checkSourceWeights(cfg.Data.Records, *s)); err != nil {
 		return nil, err
 	}
 	if len(cfg.URLs)+len(cfg.Popular) > 0 && !spec.NGrams {
