@@ -41,10 +41,11 @@ func (b breeder) newLayer(f family) model.Layer {
 	return layer
 }
 
-// draw returns a genome of 1–2 convolutions, 1–2 pools and 0–1 dense layers.
+// draw returns a genome of 1–2 convolutions, FirstPools or one more pools, and
+// 0–1 dense layers.
 func (b breeder) draw() genome {
 	var g genome
-	for f, fewest := range [families]int{convolutions: 1, pools: 1} {
+	for f, fewest := range [families]int{convolutions: 1, pools: b.space.FirstPools} {
 		for range fewest + b.random.IntN(2) {
 			g = append(g, b.newLayer(family(f)))
 		}

@@ -48,6 +48,9 @@ type Space struct {
 	// InitialWeights evolves the mean and deviation of each layer's initial
 	// weights. Without it, layers use He initialisation.
 	InitialWeights bool `json:"initial_weights"`
+	// FirstPools is the fewest pools in a random genome, which may have one more.
+	// On a small grid of unrelated columns, pools mostly throw information away.
+	FirstPools int `json:"first_pools"`
 }
 
 // Range is the values Min, Min+Step, ... up to Max.
@@ -67,7 +70,7 @@ const (
 func Preset(name string) (Config, error) {
 	c := Config{
 		Population: 50, Generations: 50, Epochs: 5, Side: usualSide,
-		MaxFLOPs: 2e6, EarlyStop: true, Distinct: true, Slack: 0.002,
+		MaxFLOPs: 1.2e6, EarlyStop: true, Distinct: true, Slack: 0.002,
 		Space: Space{Filter: Range{1, 5, 1}, Maps: Range{8, 48, 8}, Pool: Range{2, 3, 1}, Dense: Range{16, 256, 16}},
 	}
 	switch name {
@@ -84,7 +87,7 @@ func Preset(name string) (Config, error) {
 			MaxParameters: 20_000_000, Slack: 0.05,
 			Space: Space{
 				Filter: Range{2, 20, 1}, Maps: Range{3, 50, 1}, Pool: Range{2, 4, 2}, Dense: Range{1000, 2000, 1},
-				BatchNorm: true, CReLU: true, InitialWeights: true,
+				BatchNorm: true, CReLU: true, InitialWeights: true, FirstPools: 1,
 			},
 		}
 	default:
@@ -116,6 +119,7 @@ func (c Config) Validate() error {
 	gene("number of maps", c.Space.Maps, 1, 512)
 	gene("pool", c.Space.Pool, 2, 8)
 	gene("dense width", c.Space.Dense, 1, 4096)
+	within("first pools", c.Space.FirstPools, 0, maxPerFamily-1)
 	if !(c.Slack >= 0 && c.Slack <= 1) {
 		problems = append(problems, fmt.Errorf("slack is %v: give 0 to 1", c.Slack))
 	}

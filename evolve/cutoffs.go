@@ -1,42 +1,50 @@
 package evolve
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
-// A candidate goes on after its first epoch if it is as good as the best
-// firstKept of recent candidates were at that point, and after a later epoch if
-// it is as good as the best laterKept of those that got so far.
 const (
-	firstKept = 0.25
-	laterKept = 0.6
-	// recentCurves is how many curves a cutoff looks back on; with fewer than
-	// fewestCurves, nothing is stopped at that epoch.
-	recentCurves = 100
+	// recentGenerations is how many generations the cutoffs look back on. Older
+	// curves are weaker ones, and would let too much through.
+	recentGenerations = 2
+	// firstKept is the share of recent candidates that would have passed the first
+	// cutoff. Each later one passes laterKept of that, down to leastKept.
+	firstKept = 0.2
+	laterKept = 0.7
+	leastKept = 0.08
+	// fewestCurves is the least evidence on which anything is stopped.
 	fewestCurves = 4
 )
 
 // cutoffs returns the fitness that a candidate must reach after each epoch but
 // the last. It reads finished generations only, so the order in which a
 // generation's candidates finish cannot matter.
-func cutoffs(earlier []Candidate, epochs int) []float64 {
+func (h *History) cutoffs(epochs int) []float64 {
+	var curves [][]float64
+	for _, c := range h.Candidates {
+		if c.Generation > len(h.Generations)-recentGenerations && len(c.Curve) > 0 {
+			curves = append(curves, c.Curve)
+		}
+	}
+	if len(curves) < fewestCurves {
+		return nil
+	}
 	var limits []float64
-	for epoch := range epochs - 1 {
+	for epoch, kept := 0, firstKept; epoch < epochs-1; epoch, kept = epoch+1, max(kept*laterKept, leastKept) {
 		var reached []float64
-		for _, c := range slices.Backward(earlier) {
-			if epoch < len(c.Curve) {
-				if reached = append(reached, c.Curve[epoch]); len(reached) == recentCurves {
-					break
-				}
+		for _, curve := range curves {
+			if epoch < len(curve) {
+				reached = append(reached, curve[epoch])
 			}
 		}
-		if len(reached) < fewestCurves {
+		if len(reached) == 0 {
 			break
 		}
-		kept := laterKept
-		if epoch == 0 {
-			kept = firstKept
-		}
 		slices.Sort(reached)
-		limits = append(limits, reached[int((1-kept)*float64(len(reached)))])
+		passing := max(int(math.Round(kept*float64(len(curves)))), 2)
+		limits = append(limits, reached[max(len(reached)-passing, 0)])
 	}
 	return limits
 }

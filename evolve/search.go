@@ -150,7 +150,7 @@ func identify(searchSeed uint64, a model.Architecture) (id string, seed uint64) 
 func (s *search) score(ctx context.Context, born []Candidate) error {
 	var limits []float64
 	if s.cfg.EarlyStop {
-		limits = cutoffs(s.history.Candidates, s.cfg.Epochs)
+		limits = s.history.cutoffs(s.cfg.Epochs)
 	}
 	var tasks []Task
 	waiting := map[string]*Candidate{}

@@ -161,10 +161,10 @@ func TestBadCandidatesScoreWorst(t *testing.T) {
 
 func TestSizeLimit(t *testing.T) {
 	cfg := small(t, "quick")
-	cfg.MaxParameters = 500
+	cfg.MaxParameters = 2000
 	for _, c := range run(t, cfg, 1, landscape).Candidates {
-		if c.Parameters > 500 {
-			t.Errorf("%s has %d parameters", c.Architecture, c.Parameters)
+		if c.Parameters > 2000 || c.Status == TooLarge {
+			t.Errorf("%s has %d parameters and is %s", c.Architecture, c.Parameters, c.Status)
 		}
 	}
 	cfg.MaxParameters, cfg.Generations = 1, 2
