@@ -12,6 +12,7 @@ import (
 
 	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/export/builtin"
 	"github.com/deepbf/deepbf/export/detect"
 )
 
@@ -99,7 +100,7 @@ func (f *detectFlags) validate(cmd *cobra.Command) error {
 
 func (f *detectFlags) openBundle() (*export.Bundle, error) {
 	if f.bundle == "" {
-		return nil, errors.New("name a bundle with --bundle")
+		return builtin.Bundle()
 	}
 	bundle, err := export.Open(f.bundle)
 	if info, statErr := os.Stat(f.bundle); statErr == nil && info.IsDir() {
