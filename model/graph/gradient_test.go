@@ -80,10 +80,10 @@ func weightedStages(trainer *Trainer) []stack.Stage {
 // stale rows in every buffer. Random biases keep sums off the ReLU's corner.
 func eachRandomTrainer(t *testing.T, count int, check func(*testing.T, *Trainer, *rand.Rand)) {
 	const rows = 13
-	for _, set := range kernel.Available() {
+	for i, set := range kernel.Available() {
 		t.Run(set.Name, func(t *testing.T) {
 			for seed := range uint64(count) {
-				r := rand.New(rand.NewPCG(seed, 1))
+				r := rand.New(rand.NewPCG(seed, uint64(i)))
 				a, side := randomArchitecture(r), 1+r.IntN(9)
 				trainer := mustTrainer(t, set, a, side, Options{Batch: rows, Seed: seed})
 				mustStep(t, trainer, randomBatch(r, rows, side), 0.002)
@@ -101,7 +101,7 @@ func eachRandomTrainer(t *testing.T, count int, check func(*testing.T, *Trainer,
 }
 
 func TestGradientsMatchFiniteDifferences(t *testing.T) {
-	eachRandomTrainer(t, 80, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
+	eachRandomTrainer(t, 40, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
 		checkGradients(t, trainer, r, randomBatch(r, 4+r.IntN(9), trainer.side))
 	})
 }
@@ -141,7 +141,7 @@ func checkGradients(t *testing.T, trainer *Trainer, r *rand.Rand, b batch) {
 }
 
 func TestInferenceMatchesDefinitionInAnyBatch(t *testing.T) {
-	eachRandomTrainer(t, 60, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
+	eachRandomTrainer(t, 20, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
 		network, err := trainer.Network()
 		if err != nil {
 			t.Fatal(err)

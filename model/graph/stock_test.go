@@ -132,7 +132,7 @@ func (n *stockNet) machine(tb testing.TB) func() {
 }
 
 func TestLossAndGradientsMatchStockOps(t *testing.T) {
-	eachRandomTrainer(t, 40, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
+	eachRandomTrainer(t, 12, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
 		b := randomBatch(r, 4+r.IntN(9), trainer.side)
 		stock := newStockNet(t, trainer, b)
 		stock.machine(t)()

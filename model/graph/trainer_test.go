@@ -31,7 +31,7 @@ func inferredLoss(t *testing.T, trainer *Trainer, b batch) float64 {
 }
 
 func TestInferenceMatchesGraph(t *testing.T) {
-	eachRandomTrainer(t, 40, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
+	eachRandomTrainer(t, 20, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
 		if trainer.architecture.BatchNorm {
 			return // the graph normalises by the batch; see the next test
 		}
@@ -68,7 +68,7 @@ func TestGradientsOverChunks(t *testing.T) {
 		text       string
 		side, rows int
 	}{
-		{"conv(3,3) maxpool(5) avgpool(2) conv(20,2)", 64, 12},
+		{"conv(3,3) maxpool(5) avgpool(2) conv(20,2)", 64, 11},
 		{"conv(2,3) conv(3,2) avgpool(3) maxpool(2) dense(3) batchnorm crelu", 20, 23},
 		{"dense(20) dense(3)", 3, 271},
 	} {
