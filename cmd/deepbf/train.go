@@ -24,6 +24,7 @@ const syntheticURLs = 6000
 
 type trainCommand struct {
 	data          dataFlags
+	cluster       clusterFlags
 	settings      train.Settings
 	urls, popular []string
 	dir           string
@@ -66,6 +67,7 @@ are those of the default preset.`,
 	flags.StringVarP(&t.dir, "output", "o", "", "run directory `RUN` (default: under runs/, named after the data and settings)")
 	t.recorded.AddFlagSet(flags)
 	flags.IntVar(&t.workers, "workers", runtime.GOMAXPROCS(0), "candidates to train at once on this machine")
+	t.cluster.register(cmd)
 	flags.BoolVar(&t.json, "json", false, "print the result as JSON")
 	return cmd
 }
@@ -104,6 +106,9 @@ func (t *trainCommand) run(cmd *cobra.Command, args []string) error {
 func (t *trainCommand) config(cmd *cobra.Command) (cfg train.Config, err error) {
 	cfg = train.Config{Dir: t.dir, Workers: t.workers, TimeLimit: t.timeLimit}
 	if cfg.Settings, err = settingsFrom(cmd.Flags(), t.settings.Preset); err != nil {
+		return cfg, err
+	}
+	if cfg.Evaluator, err = t.cluster.evaluator(cmd, t.workers); err != nil {
 		return cfg, err
 	}
 	if t.workers < 0 || t.workers == 0 && cfg.Evaluator == nil {
