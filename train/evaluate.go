@@ -73,9 +73,13 @@ func (r *Run) Evaluate(ctx context.Context) (*Evaluation, error) {
 }
 
 func evaluateSplit(ctx context.Context, bundle *export.Bundle, c *corpus) (Evaluation, error) {
+	known, err := project(bundle.Classifier().Spec(), c.columns, slices.Concat(c.train, c.validation))
+	if err != nil {
+		return Evaluation{}, err
+	}
 	urls, sites := map[string]bool{}, map[string]bool{}
-	for _, r := range slices.Concat(c.train, c.validation) {
-		urls[r.FilterKey()] = true
+	for _, r := range known {
+		urls[cmp.Or(r.Key, r.FilterKey)] = true
 		if r.Key != "" {
 			sites[canon.Site(r.Key)] = true
 		}

@@ -107,11 +107,8 @@ func project(spec feature.Spec, columns []string, records []dataset.Record) ([]e
 	projected := make([]export.Record, len(records))
 	for i, r := range records {
 		projected[i] = export.Record{Key: r.Key, Malicious: r.Malicious}
-		if r.Key == "" {
-			if err != nil {
-				return nil, err
-			}
-			projected[i].FilterKey = r.FilterKey()
+		if r.Key == "" && err != nil {
+			return nil, err
 		}
 		if r.Values == nil || err != nil {
 			continue
@@ -120,6 +117,7 @@ func project(spec feature.Spec, columns []string, records []dataset.Record) ([]e
 		for to, from := range indexes {
 			projected[i].Values[to] = r.Values[from]
 		}
+		projected[i].FilterKey = dataset.Record{Key: r.Key, Values: projected[i].Values}.FilterKey()
 	}
 	return projected, nil
 }
