@@ -31,9 +31,9 @@ const (
 	// knotGap is the least distance between knots, as a share of the column's
 	// logarithmic range. It keeps a table's rounding from becoming a cliff.
 	knotGap = 1e-3
+	// rankShare is the weight of a column's ranks beside its sizes.
+	rankShare = 0.5
 )
-
-var RankShare = 0.5
 
 // FitScaler fits a scaler to training rows of equal width. A column's map is a
 // blend of two standardised views of it: sign(x)·log(1+|x|), which keeps sizes,
@@ -72,7 +72,7 @@ func fitColumn(sorted []float32) ColumnScale {
 	// deviations out and swamp its neighbours in the grid.
 	const limit = 8
 	for i := range knots {
-		blend := (1-RankShare)*float64(sizes.Scaled[i]) + RankShare*float64(ranks.Scaled[i])
+		blend := (1-rankShare)*float64(sizes.Scaled[i]) + rankShare*float64(ranks.Scaled[i])
 		sizes.Scaled[i] = float32(min(max(blend, -limit), limit))
 	}
 	return sizes

@@ -53,7 +53,9 @@ func (p *problem) finalRecipe(epochs int) recipe {
 	case presetWeb:
 		return webRecipe
 	}
-	return recipe{rate: 5e-3, anneal: true, weightDecay: 0.05, dropout: 0.1, swap: 0.05, averaging: 0.1}
+	// A short training has no time to overfit, and noise would only hold it back.
+	noise := min(float64(epochs)/100, 1)
+	return recipe{rate: 1e-2, anneal: true, weightDecay: 0.1, dropout: float32(0.1 * noise), swap: 0.025 * noise, averaging: 0.1}
 }
 
 // finalPlan is one final training.
