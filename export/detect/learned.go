@@ -25,7 +25,7 @@ const (
 // randomSeed returns the seed of a deployment or of a filter. Tests replace it.
 var randomSeed = func() uint64 {
 	var seed [8]byte
-	rand.Read(seed[:]) //nolint:errcheck // it never fails
+	rand.Read(seed[:]) // it never fails
 	return binary.LittleEndian.Uint64(seed[:])
 }
 
