@@ -1,7 +1,10 @@
 package detect
 
 import (
+	"bytes"
 	"errors"
+	"os"
+	"os/exec"
 	"syscall"
 	"testing"
 
@@ -11,6 +14,16 @@ import (
 // A limit on the size of files stands in for a full disk: a write gets part of
 // the way, and fails.
 func TestFullDiskLeavesThePreviousStateWhole(t *testing.T) {
+	// The limit holds for a whole process, and this one may be writing a test log.
+	const child = "DEEPBF_TEST_FULL_DISK"
+	if os.Getenv(child) == "" {
+		cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+		cmd.Env = append(os.Environ(), child+"=1")
+		if out, err := cmd.CombinedOutput(); err != nil || !bytes.Contains(out, []byte("--- PASS")) {
+			t.Fatalf("%v\n%s", err, out)
+		}
+		return
+	}
 	bundle, cfg := fixtureBundle(t), Config{StateDir: usedState(t)}
 	d := open(t, bundle, cfg)
 	for n := range 50 {
