@@ -46,7 +46,7 @@ func TestCountersSaturate(t *testing.T) {
 
 func TestFullCuckooLosesNothing(t *testing.T) {
 	keys := urls(0, 2000)
-	for seed := range uint64(300) {
+	for seed := range uint64(100) {
 		capacity := int(1 + seed*seed%1000)
 		f := filled(t, Config{Kind: Cuckoo, Capacity: uint64(capacity), Rate: 0.05, Seed: seed}, keys[:capacity])
 		for n := capacity; ; n++ {

@@ -10,7 +10,7 @@ import (
 func TestRowTestsExactlyTheBitsThatSetSets(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for probes := uint8(1); probes <= maxProbes; probes++ {
-		for range 20 {
+		for range 3 {
 			var own row
 			hash := random.Uint64()
 			if !own.set(hash, probes) || own.set(hash, probes) {

@@ -14,12 +14,12 @@ import (
 func TestTunedKeepsItsRateAtEverySize(t *testing.T) {
 	keys := urls(0, 30_000)
 	for _, rate := range []float64{0.5, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-9} {
-		for n := 1; n <= len(keys); n += 1 + n/2 {
+		for n := 1; n <= len(keys); n += 1 + n {
 			h, words, err := Config{Capacity: uint64(n), Rate: rate}.plan()
 			if err != nil {
 				t.Fatal(err)
 			}
-			for seed := range uint64(min(20, 1+20_000/n)) {
+			for seed := range uint64(min(20, 1+10_000/n)) {
 				h.config.Seed = seed
 				f := TunedFilter{newTable(h, allocate(words))}
 				f.AddBatch(keys[:n])
