@@ -1,4 +1,4 @@
-//go:build unix
+//go:build linux
 
 package main
 
@@ -48,7 +48,15 @@ http_access allow all
 func squidSetUp(t *testing.T, address string) (dir string) {
 	dir, err := os.MkdirTemp("", "deepbf-squid")
 	residentMust(t, err)
-	t.Cleanup(func() { residentMust(t, os.RemoveAll(dir)) })
+	// Helpers outlive Squid while they save their state. Each holds this pipe open.
+	residentMust(t, syscall.Mkfifo(filepath.Join(dir, "alive"), 0o600))
+	alive, err := os.OpenFile(filepath.Join(dir, "alive"), os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	residentMust(t, err)
+	t.Cleanup(func() {
+		deadlineErr := alive.SetDeadline(time.Now().Add(time.Minute))
+		_, err := io.ReadAll(alive)
+		residentMust(t, errors.Join(deadlineErr, err, alive.Close(), os.RemoveAll(dir)))
+	})
 	residentFiles(t, dir, "bundle.test", "blocked.test\nhttp://shared.test/bad%20page?a=%23")
 
 	manual, err := os.ReadFile("../../docs/serving.md")
@@ -67,7 +75,7 @@ func squidSetUp(t *testing.T, address string) (dir string) {
 		"hosts":      "127.0.0.1 " + hosts + "\n",
 		"deepbf":     string(program),
 		// Squid renames its helpers, and the test binary is deepbf only by that name.
-		"helper": fmt.Sprintf("#!/bin/sh\nexec '%s/deepbf' \"$@\" --bundle '%[1]s/model.bundle'\n", dir),
+		"helper": fmt.Sprintf("#!/bin/sh\nexec '%s/deepbf' \"$@\" --bundle '%[1]s/model.bundle' 3<>'%[1]s/alive'\n", dir),
 	} {
 		residentMust(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o755))
 	}
