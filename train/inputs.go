@@ -9,7 +9,6 @@ import (
 
 	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/dataset/feature"
-	"github.com/deepbf/deepbf/dataset/lexical"
 	"github.com/deepbf/deepbf/dataset/ngram"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/model"
@@ -29,23 +28,7 @@ func specFor(columns []string, s Settings) feature.Spec {
 		spec.StripWWW, spec.NGrams = true, true
 		return spec
 	}
-	spec := feature.NewSpec(columns)
-	unknown := func(name string) bool { _, known := lexical.Index(name); return !known }
-	if columns == nil || s.AllColumns || slices.ContainsFunc(columns, unknown) {
-		return spec
-	}
-	var kept, omitted []string
-	for _, name := range columns {
-		if slices.Contains(lexical.Approximate(), name) {
-			omitted = append(omitted, name)
-		} else {
-			kept = append(kept, name)
-		}
-	}
-	if len(kept) > 0 {
-		spec.Columns, spec.Omitted = kept, omitted
-	}
-	return spec
+	return feature.NewSpec(columns)
 }
 
 // needURLs refuses settings that records without URLs cannot meet.

@@ -28,9 +28,6 @@ type Settings struct {
 	// most FinalEpochs epochs, before the winner is picked.
 	Finalists   int `json:"finalists"`
 	FinalEpochs int `json:"final_epochs"`
-	// AllColumns keeps the columns of a table that cannot be computed faithfully
-	// from a URL, which a model otherwise leaves out.
-	AllColumns bool `json:"all_columns"`
 	// SplitBy is "row" or "site".
 	SplitBy string `json:"split_by"`
 	// MaxPerClass and MaxPerSite cap the rows of each category, and of each site

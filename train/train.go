@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"strings"
 
 	"github.com/deepbf/deepbf/dataset/feature"
 	"github.com/deepbf/deepbf/model"
@@ -139,9 +138,6 @@ func (cfg Config) finish(ctx context.Context, c *corpus, fixed *model.Architectu
 	}
 	if err := classifier.CanJudgeURLs(); err != nil {
 		cfg.notice(err.Error())
-	} else if len(in.spec.Omitted) > 0 {
-		cfg.notice(fmt.Sprintf("the model leaves out %s, which cannot be computed faithfully from a URL; --all-columns keeps them",
-			strings.Join(in.spec.Omitted, ", ")))
 	}
 	bundle, err := pack(ctx, c, classifier, startRecord{Settings: s, Files: cfg.Data.Files}, ExportOptions{})
 	if err != nil {

@@ -87,9 +87,6 @@ func (t *tables) bundle(path string, bundle *export.Bundle) {
 	if m.Features.NGrams {
 		features += " and 2 n-gram scores"
 	}
-	if len(m.Features.Omitted) > 0 {
-		features += ", without " + strings.Join(m.Features.Omitted, ", ")
-	}
 	t.row("Features", features)
 	if err := bundle.Classifier().CanJudgeURLs(); err != nil {
 		t.row("", err.Error())

@@ -33,7 +33,6 @@ func bindSettings(flags *pflag.FlagSet, s *train.Settings) {
 	flags.IntVar(&s.MaxPerClass, "max-per-class", s.MaxPerClass, "most rows of each category; 0 for all")
 	flags.IntVar(&s.MaxPerSite, "max-per-site", s.MaxPerSite, "most URLs of each site and class; 0 for all")
 	flags.StringVar(&s.SourceWeights, "source-weights", s.SourceWeights, "for the web preset, a `LIST` of file names and factors, such as 'recent-*.txt=3,old.csv=0.5'")
-	flags.BoolVar(&s.AllColumns, "all-columns", s.AllColumns, "keep a table's columns that cannot be computed faithfully from a URL")
 	flags.Float64Var(&s.MaxFalsePositiveRate, "max-false-positive-rate", s.MaxFalsePositiveRate,
 		"set the threshold to block at most this `SHARE` of benign validation rows; 0 for a threshold of 0.5")
 	flags.Float64Var(&s.FilterRate, "filter-rate", s.FilterRate, "false-hit `RATE` that each filter is sized for")

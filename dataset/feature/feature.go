@@ -20,9 +20,6 @@ type Spec struct {
 	// Columns names the values. Only a model whose columns are all lexical
 	// features can judge URLs.
 	Columns []string `json:"columns"`
-	// Omitted names columns of the training table that were left out because
-	// they cannot be computed faithfully from a URL.
-	Omitted []string `json:"omitted,omitempty"`
 	// LexicalVersion and CanonVersion are the versions of the extractor and of
 	// the keys that the model was trained with.
 	LexicalVersion int `json:"lexical_version"`

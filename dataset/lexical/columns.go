@@ -189,8 +189,3 @@ func Index(name string) (int, bool) {
 	}
 	return 0, false
 }
-
-// Approximate returns the columns whose values differ from the published ones by
-// enough to mislead a model. A model that is trained on a published table and
-// used on URLs should leave them out. With these rules there are none.
-func Approximate() []string { return nil }

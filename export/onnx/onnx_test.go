@@ -49,26 +49,14 @@ func randomRows(random *rand.Rand, count, width int) [][]float32 {
 func randomModel(t *testing.T, random *rand.Rand, path string) []float64 {
 	names := lexical.Names()[:[]int{79, 79, 1, 6, 14, 25}[random.IntN(6)]]
 	spec := feature.NewSpec(names)
-	if len(names) == 79 && random.IntN(2) == 0 {
-		spec.Columns, spec.Omitted = slices.Concat(names[1:40], names[41:78]), []string{names[0], names[40], names[78]}
-	}
-	used := func(row []float32) (values []float32) {
-		for _, name := range spec.Columns {
-			values = append(values, row[slices.Index(names, name)])
-		}
-		return values
-	}
-	var fitted [][]float32
-	for _, row := range randomRows(random, 200, len(names)) {
-		fitted = append(fitted, used(row))
-	}
+	fitted := randomRows(random, 200, len(names))
 	rows := randomRows(random, 20, len(names))
 	for i, odd := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), math.MaxFloat32} {
 		rows[i][random.IntN(len(names))] = float32(odd)
 	}
 	var records []export.Record
 	for _, row := range rows {
-		records = append(records, export.Record{Values: used(row)})
+		records = append(records, export.Record{Values: row})
 	}
 
 	a, side := randomArchitecture(random), model.Side(spec.Width())
@@ -163,12 +151,4 @@ func TestAgreesWithONNXRuntime(t *testing.T) {
 		t.Errorf("only %d of %d models tell their rows apart", telling, len(want))
 	}
 	t.Logf("largest difference: %.1e", worst)
-}
-
-func TestOmittedColumnsKeepTheirPlaces(t *testing.T) {
-	names := lexical.Names()
-	spec := feature.Spec{Columns: slices.Concat(names[1:5], names[7:]), Omitted: []string{names[0], names[5], names[6]}}
-	if got := inputColumns(spec); !slices.Equal(got, names) {
-		t.Errorf("got %q, want %q", got, names)
-	}
 }
