@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/export/builtin"
 	"github.com/deepbf/deepbf/model/metrics"
 	"github.com/deepbf/deepbf/train"
 )
@@ -36,7 +37,7 @@ is measured on every row, and the data may hold one class only. Without a bundle
 --malicious and --benign measure the built-in one.`,
 		Example: `  deepbf evaluate runs/phishing
   deepbf evaluate model.bundle labelled.csv --json
-  deepbf evaluate model.bundle --malicious feed.txt --benign links.txt`,
+  deepbf evaluate --malicious feed.txt --benign links.txt`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			output, err := evaluateArgs(cmd, args, &data)
 			if err != nil {
@@ -60,8 +61,15 @@ is measured on every row, and the data may hold one class only. Without a bundle
 }
 
 func evaluateArgs(cmd *cobra.Command, args []string, data *dataFlags) (output evaluateOutput, err error) {
-	if len(args) == 0 {
+	if len(data.sources(args)) == 0 {
 		return output, errors.New("give a run directory, or a bundle and labelled data")
+	}
+	if len(args) == 0 {
+		bundle, err := builtin.Bundle()
+		if err != nil {
+			return output, err
+		}
+		return evaluateOnData(cmd, bundle, args, data)
 	}
 	path, args := args[0], args[1:]
 	hasData := len(data.sources(args)) > 0
@@ -87,6 +95,10 @@ func evaluateArgs(cmd *cobra.Command, args []string, data *dataFlags) (output ev
 	if !hasData {
 		return output, fmt.Errorf("give labelled data to measure %s on; \"deepbf inspect\" shows the figures that it was built with", path)
 	}
+	return evaluateOnData(cmd, bundle, args, data)
+}
+
+func evaluateOnData(cmd *cobra.Command, bundle *export.Bundle, args []string, data *dataFlags) (output evaluateOutput, err error) {
 	records, err := data.load(cmd, args, true)
 	if err != nil {
 		return output, err

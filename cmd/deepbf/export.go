@@ -32,7 +32,7 @@ other flag the bundle equals the run's own, byte for byte.
 A candidate other than the winner first gets the final training. Choose it by its
 validation fitness and size: choosing by test figures makes them too good.`,
 		Example: `  deepbf export runs/web -o web.bundle --block feed.txt --allow ours.txt
-  deepbf export runs/web -o strict.bundle --max-false-positive-rate 0.01
+  deepbf export runs/web -o strict.bundle --max-false-positive-rate 0.0001
   deepbf export runs/phishing --onnx model.onnx`,
 		Args: cobra.ExactArgs(1),
 		RunE: e.run,
