@@ -1,0 +1,110 @@
+package builtin
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/deepbf/deepbf/dataset"
+	"github.com/deepbf/deepbf/dataset/canon"
+	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/export/detect"
+)
+
+func mustBundle(t testing.TB) *export.Bundle {
+	t.Helper()
+	bundle, err := Bundle()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return bundle
+}
+
+func newDetector(t testing.TB, cfg detect.Config) *detect.Detector {
+	t.Helper()
+	detector, err := detect.New(mustBundle(t), cfg)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := detector.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return detector
+}
+
+// listedKeys returns the keys of a list in $DEEPBF_DATA/web, in its order.
+func listedKeys(t testing.TB, name string) (keys []string) {
+	t.Helper()
+	root := os.Getenv("DEEPBF_DATA")
+	if root == "" {
+		t.Skip("DEEPBF_DATA is not set")
+	}
+	source := dataset.Source{Path: filepath.Join(root, "web", name), Label: dataset.Malicious}
+	if filepath.Dir(name) == "benign" {
+		source.Label = dataset.Benign
+	}
+	data, err := dataset.Load(t.Context(), []dataset.Source{source}, dataset.Options{AllowOneClass: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, record := range data.Records {
+		keys = append(keys, record.Key)
+	}
+	return keys
+}
+
+func TestBundleIsASmallWebModel(t *testing.T) {
+	bundle := mustBundle(t)
+	if bundle.Size() >= 5_000_000 {
+		t.Errorf("the bundle has %d bytes, want under 5 MB", bundle.Size())
+	}
+	if m := bundle.Manifest(); m.Preset != "web" || len(m.Warnings) > 0 {
+		t.Errorf("got the preset %q and the warnings %q, want web and none", m.Preset, m.Warnings)
+	}
+}
+
+func TestPopularHomePagesPass(t *testing.T) {
+	detector := newDetector(t, detect.Config{})
+	for _, key := range listedKeys(t, "benign/tranco-100k.txt")[:1000] {
+		for _, url := range []string{"https://" + key, "https://www." + key} {
+			if result := detector.Check(url); result.Verdict != detect.Allow {
+				t.Errorf("%s: got %v from %s", url, result.Verdict, result.Source)
+			}
+		}
+	}
+}
+
+// The limits lie a little beyond the model card's figures. They also catch a
+// change to the keys or the features that the bundle was not trained with.
+func TestUnseenSites(t *testing.T) {
+	bundle, detector := mustBundle(t), newDetector(t, detect.Config{})
+	for _, c := range []struct {
+		list        string
+		least, most float64
+	}{
+		{"benign/hackernews-2018.txt", 0, 0.005},
+		{"malicious/jpcert/202510.csv", 0.4, 1},
+		{"malicious/urlhaus-filter-2025.adblock.txt", 0.4, 1},
+	} {
+		t.Run(c.list, func(t *testing.T) {
+			keys := slices.DeleteFunc(listedKeys(t, c.list), func(key string) bool { return bundle.SeenSite(canon.Site(key)) })
+			if len(keys) < 400 {
+				t.Fatalf("only %d URLs are on unseen sites", len(keys))
+			}
+			blocked := 0
+			for _, result := range detector.CheckBatch(nil, keys) {
+				if result.Verdict == detect.Block {
+					blocked++
+				}
+			}
+			share := float64(blocked) / float64(len(keys))
+			t.Logf("%d of %d URLs are blocked: %.2f%%", blocked, len(keys), 100*share)
+			if share < c.least || share > c.most {
+				t.Errorf("got a share of %.4f, want %v to %v", share, c.least, c.most)
+			}
+		})
+	}
+}
