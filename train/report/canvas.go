@@ -67,7 +67,14 @@ func svg(width, height vg.Length, paint func(draw.Canvas)) (image template.HTML,
 // chart is a plot in the report's style. It keeps its first error.
 type chart struct {
 	*plot.Plot
-	err error
+	keys []key
+	err  error
+}
+
+// key is one entry of the legend.
+type key struct {
+	name string
+	plot.Thumbnailer
 }
 
 func newChart(xLabel, yLabel string) *chart {
@@ -78,8 +85,6 @@ func newChart(xLabel, yLabel string) *chart {
 		axis.Label.TextStyle.Color, axis.Tick.Label.Color = ink, ink
 		axis.Label.Padding, axis.Color, axis.Tick.Color, axis.Tick.Length = 4, grey, grey, 4
 	}
-	p.Legend.TextStyle.Font, p.Legend.TextStyle.Color = sans(8), ink
-	p.Legend.ThumbnailWidth, p.Legend.Padding, p.Legend.XOffs, p.Legend.YOffs = 16, 2, -4, 4
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = hairline, hairline
 	p.Add(grid)
@@ -97,18 +102,18 @@ func (c *chart) add(name string, p interface {
 	}
 	c.Add(p)
 	if name != "" {
-		c.Legend.Add(name, p)
+		c.keys = append(c.keys, key{name, p})
 	}
 }
 
-func (c *chart) line(name string, points plotter.XYs, shade color.Color, dashes ...vg.Length) {
+func (c *chart) line(name string, points plotter.XYs, shade color.Color) {
 	if len(points) == 1 {
 		c.dots(name, points, shade, 2, draw.CircleGlyph{})
 		return
 	}
 	line, err := plotter.NewLine(points)
 	if err == nil {
-		line.LineStyle = draw.LineStyle{Color: shade, Width: 1.4, Dashes: dashes}
+		line.LineStyle = draw.LineStyle{Color: shade, Width: 1.4}
 	}
 	c.add(name, line, err)
 }
@@ -137,7 +142,24 @@ func (c *chart) svg() (template.HTML, error) {
 	if c.err != nil {
 		return "", c.err
 	}
-	return svg(figureWidth, figureHeight, func(canvas draw.Canvas) { c.Draw(draw.Crop(canvas, 2, -6, 2, -4)) })
+	return svg(figureWidth, figureHeight, func(canvas draw.Canvas) {
+		c.Draw(draw.Crop(canvas, 2, -6, 2, -20))
+		c.drawLegend(canvas)
+	})
+}
+
+// drawLegend lays the keys out in a row above the plot, where they hide no data.
+func (c *chart) drawLegend(canvas draw.Canvas) {
+	const top, thumb, gap = figureHeight - 4, 11, 3
+	style := centred(7.5, ink)
+	style.XAlign = text.XLeft
+	x := vg.Length(34)
+	for _, k := range c.keys {
+		k.Thumbnail(&draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: vg.Point{X: x, Y: top - 8}, Max: vg.Point{X: x + thumb, Y: top}}})
+		canvas.FillText(style, vg.Point{X: x + thumb + gap, Y: top - 4}, k.name)
+		// A reader's fallback font may be wider than the one that is measured.
+		x += thumb + 3*gap + 1.15*style.Width(k.name)
+	}
 }
 
 // logarithmic turns an axis of positive values into a logarithmic one.

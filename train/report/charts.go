@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 	"slices"
@@ -49,10 +50,10 @@ func numbered[T any](items []T, y func(T) float64) plotter.XYs {
 	return points
 }
 
-// fitnessAxis labels the y axis in percent, and leaves room for the legend.
+// fitnessAxis labels the y axis in percent, with a margin.
 func (c *chart) fitnessAxis() {
 	span := max(c.Y.Max-c.Y.Min, 0.002)
-	c.Y.Min, c.Y.Max = c.Y.Min-0.1*span, min(c.Y.Max+0.05*span, 1)
+	c.Y.Min, c.Y.Max = c.Y.Min-0.05*span, min(c.Y.Max+0.05*span, 1)
 	c.Y.Tick.Marker = roundTicks(1e-4, percent)
 }
 
@@ -60,7 +61,10 @@ func (p page) fitnessChart() (template.HTML, error) {
 	type generation = evolve.Generation
 	c := newChart("Generation", "Fitness: "+p.Fitness)
 	best := numbered(p.Generations, func(g generation) float64 { return g.Best })
-	worst := numbered(p.Generations, func(g generation) float64 { return g.Worst })
+	// The random first generation's worst would flatten all the rest.
+	floor := slices.MinFunc(p.Generations, func(a, b generation) int { return cmp.Compare(a.Mean, b.Mean) }).Mean
+	floor -= (p.Generations[len(p.Generations)-1].Best - floor) / 10
+	worst := numbered(p.Generations, func(g generation) float64 { return max(g.Worst, floor) })
 	slices.Reverse(worst)
 	c.band("worst to best", slices.Concat(best, worst), faded(blue, 40))
 	c.line("mean", numbered(p.Generations, func(g generation) float64 { return g.Mean }), blue)
@@ -107,12 +111,11 @@ func (p page) candidateChart() (template.HTML, error) {
 		front = append(front, at(candidate))
 	}
 	c := newChart("Parameters", "Fitness: "+p.Fitness)
-	c.dots("stopped early", stopped, faded(grey, 110), 1.2, draw.CircleGlyph{})
-	c.dots("lower than shown", below, faded(grey, 150), 1.5, draw.CrossGlyph{})
-	c.dots("trained in full", trained, faded(blue, 150), 1.5, draw.CircleGlyph{})
+	c.dots("stopped", stopped, faded(grey, 110), 1.2, draw.CircleGlyph{})
+	c.dots("off scale", below, faded(grey, 150), 1.5, draw.CrossGlyph{})
+	c.dots("trained", trained, faded(blue, 150), 1.5, draw.CircleGlyph{})
 	c.line("Pareto front", front, orange)
 	c.dots("winner", winner, ink, 4, draw.RingGlyph{})
-	c.Legend.Left, c.Legend.XOffs = true, 6
 	logarithmic(&c.X, thousands)
 	c.fitnessAxis()
 	return c.svg()
@@ -126,7 +129,6 @@ func (p page) lossChart() (template.HTML, error) {
 	c.line("training, with its noise", numbered(winner.Epochs, func(e train.Epoch) float64 { return max(e.TrainLoss, floor) }), blue)
 	c.line("validation", validation, orange)
 	c.dots("weights kept", validation[winner.KeptEpoch-1:winner.KeptEpoch], ink, 4, draw.RingGlyph{})
-	c.Legend.Top, c.Legend.YOffs = true, -4
 	c.X.Tick.Marker = roundTicks(1, short)
 	logarithmic(&c.Y, short)
 	return c.svg()
