@@ -3,6 +3,7 @@ package train
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/deepbf/deepbf/model"
 )
@@ -55,7 +56,12 @@ func (p *problem) finalRecipe(epochs int) recipe {
 	}
 	// A short training has no time to overfit, and noise would only hold it back.
 	noise := min(float64(epochs)/100, 1)
-	return recipe{rate: 1e-2, anneal: true, weightDecay: 0.1, dropout: float32(0.1 * noise), swap: 0.025 * noise, averaging: 0.1}
+	// More rows make more steps, which want to be shorter.
+	rate := 1e-2 * min(math.Sqrt(8000/float64(p.Train.rows())), 1)
+	return recipe{
+		rate: rate, anneal: true, weightDecay: 0.1, averaging: 0.1,
+		dropout: float32(0.1 * noise), swap: 0.025 * noise, mix: 0.3 * noise,
+	}
 }
 
 // finalPlan is one final training.

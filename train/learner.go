@@ -22,6 +22,9 @@ type recipe struct {
 	// swap is the chance that an input cell is replaced by the same cell of a
 	// random row, which keeps a network from leaning on few columns.
 	swap float64
+	// mix is the chance that a row and its target move part of the way to a random
+	// row's, as in mixup (Zhang et al., 2018). A long training then stays calibrated.
+	mix float64
 	// averaging is the share of the epochs over which weights are averaged.
 	averaging float64
 }
@@ -75,6 +78,7 @@ func (l *learner) epoch(ctx context.Context) (float64, *model.Network, error) {
 		}
 		l.data.gather(&l.batch, rows)
 		l.swapCells()
+		l.mixRows()
 		loss, err := l.Step(l.batch.Inputs, l.batch.Targets, l.batch.Weights, float32(l.rate()))
 		if err != nil {
 			return 0, nil, err
@@ -111,5 +115,23 @@ func (l *learner) swapCells() {
 	gap := func() int { return int(l.random.ExpFloat64() * scale) }
 	for at := gap(); at < len(l.batch.Inputs); at += 1 + gap() {
 		l.batch.Inputs[at] = l.data.Inputs[l.random.IntN(l.data.rows())*cells+at%cells]
+	}
+}
+
+func (l *learner) mixRows() {
+	if l.recipe.mix == 0 {
+		return
+	}
+	cells := len(l.data.Inputs) / l.data.rows()
+	for row := range l.batch.rows() {
+		if l.random.Float64() >= l.recipe.mix {
+			continue
+		}
+		other, share := l.random.IntN(l.data.rows()), l.random.Float32()/2
+		inputs := l.batch.Inputs[row*cells:][:cells]
+		for i, value := range l.data.Inputs[other*cells:][:cells] {
+			inputs[i] += share * (value - inputs[i])
+		}
+		l.batch.Targets[row] += share * (l.data.Targets[other] - l.batch.Targets[row])
 	}
 }

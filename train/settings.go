@@ -64,14 +64,14 @@ func Preset(name string) (Settings, error) {
 	}
 	search.Seed = 1
 	s := Settings{
-		Preset: name, Search: search, Batch: 100, Finalists: 4, FinalEpochs: 100,
+		Preset: name, Search: search, Batch: 100, Finalists: 4, FinalEpochs: 200,
 		SplitBy: splitByRow, FilterRate: 1e-4,
 	}
 	switch name {
 	case presetQuick:
 		s.SearchRows, s.Finalists, s.FinalEpochs = 10_000, 2, 30
 	case presetPaper:
-		s.Finalists, s.FilterRate = 1, 1e-3
+		s.Finalists, s.FinalEpochs, s.FilterRate = 1, 100, 1e-3
 	case presetWeb:
 		s = webSettings(s)
 	}
