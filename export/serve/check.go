@@ -33,7 +33,7 @@ func (s *Server) checkOne(w http.ResponseWriter, r *http.Request) *failure {
 func urlParameter(r *http.Request) (string, *failure) {
 	escaped, found := strings.CutPrefix(r.URL.RawQuery, "url=")
 	if !found || escaped == "" || strings.Contains(escaped, "&") {
-		return "", failf(http.StatusBadRequest, "the query must be url= and one percent-encoded URL, with & as %%26")
+		return "", failf(http.StatusBadRequest, "the query must be url= and one percent-encoded URL, with each ampersand as %%26")
 	}
 	text, err := url.QueryUnescape(escaped)
 	if err != nil {

@@ -58,24 +58,36 @@ func writeJSON[T any](w http.ResponseWriter, value T) *failure {
 // readJSON decodes a request's body, whatever type the request claims for it.
 // The shape is an example of a good body, for the error message.
 func readJSON[T any](w http.ResponseWriter, r *http.Request, value *T, shape string) *failure {
+	body, f := readBody(w, r)
+	if f != nil {
+		return f
+	}
+	return decodeJSON(body, value, shape)
+}
+
+func readBody(w http.ResponseWriter, r *http.Request) ([]byte, *failure) {
 	tooLarge := failf(http.StatusRequestEntityTooLarge, "the body is over the limit of %d MiB", maxBody>>20)
 	if r.ContentLength > maxBody {
-		return tooLarge
+		return nil, tooLarge
 	}
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return tooLarge
+		return nil, tooLarge
 	}
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return failf(http.StatusRequestTimeout, "the body took too long to arrive")
+		return nil, failf(http.StatusRequestTimeout, "the body took too long to arrive")
 	case err != nil:
-		return failf(http.StatusBadRequest, "reading the body: %v", err)
+		return nil, failf(http.StatusBadRequest, "reading the body: %v", err)
 	case !utf8.Valid(body):
 		// Decoding would replace the bytes, and so judge some other URL.
-		return failf(http.StatusBadRequest, "the body is not UTF-8: send uncompressed JSON, with other bytes percent-encoded")
+		return nil, failf(http.StatusBadRequest, "the body is not UTF-8: send uncompressed JSON, with other bytes percent-encoded")
 	}
-	err = json.Unmarshal(bytes.TrimPrefix(body, []byte("\ufeff")), value)
+	return body, nil
+}
+
+func decodeJSON[T any](body []byte, value *T, shape string) *failure {
+	err := json.Unmarshal(bytes.TrimPrefix(body, []byte("\ufeff")), value)
 	if f, ok := errors.AsType[*failure](err); ok {
 		return f
 	}

@@ -145,6 +145,7 @@ func TestThreatMatches(t *testing.T) {
 		{post, info(`"threatTypes":["UNWANTED_SOFTWARE","MALWARE"],"platformTypes":["LINUX"],`, blocked), 200, `"MALWARE","platformType":"LINUX"`},
 		{post, info("", `[{"url":"example.com"}]`), 200, "{}"},
 		{post, `{"threatInfo":{"threatTypes":["MALWARE"]}}`, 200, "{}"},
+		{post, `{"threatInfo":{"threatTypes":["MALWARE"]},"threatEntries":[{"url":"blocked.test"}]}`, 400, "no threatInfo.threatEntries"},
 		{post, info("", list(`{"url":"a.test"}`, maxThreatEntries)), 200, "{}"},
 		{post, info("", list(`{"url":"a.test"}`, maxThreatEntries+1)), 413, `{"error":{"code":413,`},
 		{post, info("", `[{"hash":"AAAA"}]`), 400, "hashes"},

@@ -1,6 +1,7 @@
 package serve
 
 import (
+	"bytes"
 	"encoding/json"
 	"net/http"
 	"slices"
@@ -89,11 +90,16 @@ func readThreatInfo(w http.ResponseWriter, r *http.Request) (*threatInfo, []stri
 	}
 	info := &request.Info
 	info.ThreatTypes.limit, info.PlatformTypes.limit, info.ThreatEntries.limit = maxTypes, maxTypes, maxThreatEntries
-	if f := readJSON(w, r, &request, shape); f != nil {
+	body, f := readBody(w, r)
+	if f == nil {
+		f = decodeJSON(body, &request, shape)
+	}
+	if f != nil {
 		return nil, nil, f
 	}
-	// Google's clients leave out an empty list of entries, but send the types.
-	if !info.ThreatEntries.present && !info.ThreatTypes.present {
+	// Google's clients leave out an empty list of entries, but send the types. URLs
+	// under a wrong key must not get the answer that means "all safe".
+	if !info.ThreatEntries.present && (!info.ThreatTypes.present || bytes.Contains(body, []byte(`"url"`))) {
 		return nil, nil, failf(http.StatusBadRequest, "the body has no threatInfo.threatEntries: send %s", shape)
 	}
 	// Each match repeats a type, so a long one would swell the answer.
