@@ -59,7 +59,11 @@ the same --capacity, large enough for all of them together.`,
 func filterKeepLists(lists []string, output string) error {
 	target, _ := os.Stat(output) // nil, and so unlike any list, if it is new
 	for _, list := range lists {
-		if source, err := os.Stat(list); err == nil && os.SameFile(source, target) {
+		source, err := os.Stat(list)
+		if list == "-" {
+			source, err = os.Stdin.Stat()
+		}
+		if err == nil && os.SameFile(source, target) {
 			return fmt.Errorf("%s is one of the lists: write the filter to another file", output)
 		}
 	}
