@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -56,6 +57,7 @@ func TestScan(t *testing.T) {
 		"bad labels and cells":  {"url,tld,urlLen,ArgLen,label\na.test/,1,2,3,?\nb.test/,x,2,3,what\n,1,2,3,bad\nc.test/,1,2,3,0", "2:a.test/ 3:b.test/ 4:! 5:c.test/", 1},
 		"formula guard":         {"url,n\n'-a.test/,1", "2:-a.test/", 0},
 		"JSON":                  {"[\"a.test\",\n\"b.test/\", 7]", "1:*a.test 2:b.test/ 2:!7", 1},
+		"JSON without URLs":     {"{\"url\":\"a.test\",\"hosts\":[{}]}\n{\"u\":\"x.test\"}\n{\"urls\":[]}\n{\"meta\":{},\"data\":[{\"u\":1}]}", "1:*a.test 2:! 4:!", 2},
 		"empty":                 {"# nothing yet", "", 0},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -129,7 +131,7 @@ func TestScanDeliversLiveLines(t *testing.T) {
 				}
 			}
 			cancel()
-			if err := <-done; !errors.Is(err, context.Canceled) {
+			if err := <-done; !errors.Is(err, context.Canceled) || !strings.Contains(err.Error(), "interrupted") {
 				t.Errorf("got %v, want context.Canceled while the pipe is still open", err)
 			}
 		})
@@ -142,4 +144,35 @@ func TestLoadZipFromPipe(t *testing.T) {
 	check(t, errors.Join(err, w.Close()))
 	data, err := load(t, "-", dataset.Options{})
 	expect(t, data, err, "a.test/=benign b.test/=malicious")
+}
+
+func TestScanClassLeavesOutTheOtherClass(t *testing.T) {
+	for content, want := range map[string][2]string{ // as a block list, and as an allow list
+		"url,label\na.test,Phishing\nb.test,good\nc.test,\n": {"a.test c.test", "b.test c.test"},
+		`{"malware": ["a.test"], "benign": ["b.test"]}`:      {"a.test", "b.test"},
+		"url,is_legit\na.test,0\nb.test,TRUE\n":              {"a.test", "b.test"},
+		"url,label\na.test,1\nb.test,1\n":                    {"a.test b.test", "a.test b.test"},
+		"url,status\na.test,online\nb.test,offline\n":        {"a.test b.test", "a.test b.test"},
+		"url,label\na.test,1\nb.test,0\n":                    {"a.test error", "a.test error"},
+		"DEEPBFBN\na.test\n":                                 {"error", "error"},
+	} {
+		path := filepath.Join(t.TempDir(), "list")
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		for i, class := range []dataset.Label{dataset.Malicious, dataset.Benign} {
+			var kept []string
+			if _, err := dataset.ScanClass(t.Context(), path, class, func(e dataset.Entry) error {
+				if e.Err == nil {
+					kept = append(kept, e.Text)
+				}
+				return nil
+			}); err != nil {
+				kept = append(kept, "error")
+			}
+			if got := strings.Join(kept, " "); got != want[i] {
+				t.Errorf("%q as class %d: got %q, want %q", content, class, got, want[i])
+			}
+		}
+	}
 }

@@ -29,6 +29,7 @@ func TestScanLinesAnswersEveryLine(t *testing.T) {
 	for _, odd := range []string{
 		"@@@@", "|||", "!!!", "%%%", ",,,", "// x", "<html>", "@relation x", "a.test##ad", "a.test/x # note", "a,b,c",
 		"2,b.test", "a.test,phishing", `"open`, "<script>", "sep=;", "*.a.test", "10.0.0.1 router.test",
+		`127.0.0.1 - - [10/Oct] "GET /a"`, "127.0.0.1 http://a.test/",
 	} {
 		want := []string{odd, "a.test/path", odd, "||b.test^", "url,label", "0.0.0.0 c.test d.test", "e.test"}
 		if got := scannedLines(t, "# comment\n\n"+strings.Join(want, "\r\n")); !slices.Equal(got, want) {

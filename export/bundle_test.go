@@ -185,14 +185,17 @@ func TestParseEntry(t *testing.T) {
 		"Example.COM": "example.com", "example.com:443": "example.com", "example[.]com": "example.com",
 		"example.com/": "example.com/", "https://example.com": "example.com/", "http:example.com": "example.com/",
 		"example.com?a": "example.com/?a", `example.com\a`: "example.com/a", "[2001:db8::1]": "[2001:db8::1]",
+		"*.example.com": "example.com", "example.com/a*b": "example.com/a*b", "192.0.2.1/8": "192.0.2.1/8", "intranet:80": "intranet",
 	} {
 		entry, err := export.ParseEntry(text)
 		if err != nil || entry.String() != want || entry.HostOnly == strings.Contains(want, "/") {
 			t.Errorf("%s: got %+v, %v, want %s", text, entry, err, want)
 		}
 	}
-	if _, err := export.ParseEntry("no url"); err == nil {
-		t.Error("text that is no URL is an entry")
+	for _, text := range []string{"no url", "example.com/*", "*.example.com/a", "https://*.example.com", "192.0.2.0/24"} {
+		if entry, err := export.ParseEntry(text); err == nil {
+			t.Errorf("%s is the entry %s", text, entry)
+		}
 	}
 }
 

@@ -1,7 +1,9 @@
 package export
 
 import (
+	"errors"
 	"fmt"
+	"net/netip"
 	"regexp"
 	"slices"
 	"strings"
@@ -22,10 +24,21 @@ type Entry struct {
 
 // ParseEntry reads a host, such as "example.com", or a URL, which is anything
 // with a scheme, a path or a query: "example.com/" is the home page alone.
+// "*.example.com" is the host example.com. Other wildcards and address ranges
+// are refused, since as entries they would cover nothing but their own text.
 func ParseEntry(text string) (Entry, error) {
+	if text = strings.TrimSpace(text); !strings.ContainsAny(text, `/\?#`) {
+		text = strings.TrimPrefix(text, "*.")
+	}
 	key, err := canon.Key(text)
 	if err != nil {
 		return Entry{}, err
+	}
+	if strings.HasSuffix(text, "/*") || strings.Contains(canon.Host(key), "*") {
+		return Entry{}, errors.New("an entry cannot have a wildcard; a bare host covers its subdomains and pages")
+	}
+	if prefix, err := netip.ParsePrefix(text); err == nil && prefix == prefix.Masked() {
+		return Entry{}, errors.New("an entry cannot be a range of addresses")
 	}
 	return Entry{Key: key, HostOnly: key == canon.Host(key)+"/" && !urlSyntax.MatchString(text)}, nil
 }

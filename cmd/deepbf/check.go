@@ -55,7 +55,7 @@ and otherwise 0.`,
 			}
 			printer := checkPrinter{detector: detector, out: cmd.OutOrStdout(), asJSON: asJSON}
 			if len(urls) == 0 || urls[0] == "-" {
-				err = printer.stream(cmd.Context())
+				err = printer.stream(cmd)
 			} else {
 				err = printer.print(detector.CheckBatch(nil, urls))
 			}
@@ -81,10 +81,11 @@ type checkPrinter struct {
 
 // stream answers standard input. A batch is whatever has arrived, so a file
 // goes fast and a slow pipe never waits for a later line.
-func (p *checkPrinter) stream(ctx context.Context) error {
-	ctx, cancel := context.WithCancel(ctx)
+func (p *checkPrinter) stream(cmd *cobra.Command) error {
+	ctx, cancel := context.WithCancel(cmd.Context())
 	defer cancel()
 	lines := make(chan dataset.Entry, 512)
+	var files []dataset.File
 	var readErr error
 	go func() {
 		defer close(lines)
@@ -93,7 +94,7 @@ func (p *checkPrinter) stream(ctx context.Context) error {
 				readErr = fmt.Errorf("internal error: %v", cause)
 			}
 		}()
-		_, readErr = dataset.ScanLines(ctx, "-", func(entry dataset.Entry) error {
+		files, readErr = dataset.ScanLines(ctx, "-", func(entry dataset.Entry) error {
 			select {
 			case lines <- entry:
 				return nil
@@ -105,12 +106,20 @@ func (p *checkPrinter) stream(ctx context.Context) error {
 	var batch []dataset.Entry
 	var urls []string
 	var results []detect.Result
+	refused := 0
 	for {
 		select {
 		case <-ctx.Done():
 			return errors.New("interrupted before the end of the input")
 		case line, open := <-lines:
 			if !open {
+				// Rules that block nothing are skipped too, and got no answer.
+				for _, file := range files {
+					refused -= file.Skipped
+				}
+				if refused < 0 {
+					notifySkipped(cmd, files)
+				}
 				return readErr
 			}
 			batch = append(batch[:0], line)
@@ -126,6 +135,7 @@ func (p *checkPrinter) stream(ctx context.Context) error {
 		for i, entry := range batch {
 			if results[i].URL = entry.Text; entry.Err != nil {
 				results[i].Error = entry.Err.Error()
+				refused++
 			}
 		}
 		if err := p.print(results); err != nil {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -70,10 +69,10 @@ func (f *detectFlags) read(cmd *cobra.Command) (bundle *export.Bundle, cfg detec
 			return nil, cfg, fmt.Errorf("--max-false-positive-rate: %w", err)
 		}
 	}
-	if cfg.Block, err = readListEntries(cmd, f.block); err != nil {
+	if cfg.Block, err = readListEntries(cmd, f.block, dataset.Malicious); err != nil {
 		return nil, cfg, err
 	}
-	cfg.Allow, err = readListEntries(cmd, f.allow)
+	cfg.Allow, err = readListEntries(cmd, f.allow, dataset.Benign)
 	return bundle, cfg, err
 }
 
@@ -112,34 +111,4 @@ func (f *detectFlags) openBundle() (*export.Bundle, error) {
 		return nil, fmt.Errorf("%s: %w", f.bundle, err)
 	}
 	return bundle, nil
-}
-
-// readListEntries reads block or allow lists of any format. It tells of lines
-// that it leaves out, and refuses a list that has nothing but such lines.
-func readListEntries(cmd *cobra.Command, paths []string) ([]export.Entry, error) {
-	var entries []export.Entry
-	for _, path := range paths {
-		before, skipped := len(entries), 0
-		var first dataset.Entry
-		_, err := dataset.Scan(cmd.Context(), path, func(entry dataset.Entry) error {
-			if entry.Err == nil {
-				entries = append(entries, export.Entry{Key: strings.Clone(entry.Key), HostOnly: entry.HostOnly})
-			} else if skipped++; skipped == 1 {
-				first = entry
-			}
-			return nil
-		})
-		switch {
-		case err != nil:
-			return nil, err
-		case skipped > 0 && len(entries) == before:
-			return nil, fmt.Errorf("%s lists no host or URL: %s, line %d: %w", path, first.File, first.Line, first.Err)
-		case skipped > 0:
-			notify(cmd, fmt.Sprintf("%s: left out %d of %d entries; the first is %s, line %d: %v",
-				path, skipped, skipped+len(entries)-before, first.File, first.Line, first.Err))
-		case len(entries) == before:
-			notify(cmd, path+": the list is empty")
-		}
-	}
-	return entries, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/moby/sys/atomicwriter"
 	"github.com/spf13/cobra"
 
+	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/export/onnx"
 	"github.com/deepbf/deepbf/train"
@@ -66,10 +67,10 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 	if err := errors.Join(refuseRunFile(run, e.bundle), refuseRunFile(run, e.onnx)); err != nil {
 		return err
 	}
-	if e.options.Block, err = readListEntries(cmd, e.block); err != nil {
+	if e.options.Block, err = readListEntries(cmd, e.block, dataset.Malicious); err != nil {
 		return err
 	}
-	if e.options.Allow, err = readListEntries(cmd, e.allow); err != nil {
+	if e.options.Allow, err = readListEntries(cmd, e.allow, dataset.Benign); err != nil {
 		return err
 	}
 	if e.options.URLs, err = readKeys(cmd, e.urls); err != nil {

@@ -48,11 +48,7 @@ func featuresRun(cmd *cobra.Command, path string) error {
 		err = table.start()
 	}
 	table.out.Flush()
-	for _, file := range files {
-		if file.Skipped > 0 {
-			notify(cmd, file.String())
-		}
-	}
+	notifySkipped(cmd, files)
 	if err != nil {
 		return err
 	}

@@ -61,11 +61,7 @@ func filterScan(cmd *cobra.Command, paths []string, each func(dataset.Entry) err
 		if err != nil {
 			return err
 		}
-		for _, file := range files {
-			if file.Skipped > 0 {
-				notify(cmd, file.String())
-			}
-		}
+		notifySkipped(cmd, files)
 	}
 	return nil
 }

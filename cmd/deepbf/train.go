@@ -143,7 +143,7 @@ func trainAndReport(cmd *cobra.Command, cfg train.Config) (*train.Run, error) {
 
 // readKeys returns the keys of the URLs in lists.
 func readKeys(cmd *cobra.Command, paths []string) ([]string, error) {
-	entries, err := readListEntries(cmd, paths)
+	entries, err := readListEntries(cmd, paths, dataset.Unlabelled)
 	var keys []string
 	for _, entry := range entries {
 		keys = append(keys, entry.Key)

@@ -47,7 +47,11 @@ type jsonReader struct {
 	decoder *json.Decoder
 	source  *lineCounter
 	sink    Sink
+	// met counts the rows and the arrays of entries so far.
+	met int
 }
+
+const noURLField problem = `JSON object without a field such as "url"`
 
 func readJSON(r io.Reader, sink Sink) error {
 	if err := sink.Begin(Layout{HasURL: true, Label: "label"}); err != nil {
@@ -64,7 +68,7 @@ func readJSON(r io.Reader, sink Sink) error {
 		if err != nil {
 			return j.invalid(err)
 		}
-		if err := j.value(token, place{list: true}); err != nil {
+		if err := j.value(token, place{list: true, item: true}); err != nil {
 			return err
 		}
 	}
@@ -75,6 +79,8 @@ type place struct {
 	depth int
 	// list is set where a string is an entry, and inRow inside an object that is one.
 	list, inRow bool
+	// item is set for a whole document and for an element of an array.
+	item bool
 	// label is the key above, if that is a label word, as in {"benign": [...]}.
 	label string
 }
@@ -107,6 +113,9 @@ func (j *jsonReader) value(token json.Token, at place) error {
 	case json.Delim('{'):
 		return j.object(at)
 	case json.Delim('['):
+		if at.item = true; at.list {
+			j.met++
+		}
 		for {
 			element, err := j.next()
 			if err != nil || element == json.Delim(']') {
@@ -127,7 +136,7 @@ func (j *jsonReader) value(token json.Token, at place) error {
 
 func (j *jsonReader) object(at place) error {
 	row := Row{Line: j.line(), Label: at.label}
-	urlRank, labelRank := len(urlNames), 2
+	urlRank, labelRank, before := len(urlNames), 2, j.met
 	for {
 		key, err := j.next()
 		if err != nil {
@@ -164,9 +173,17 @@ func (j *jsonReader) object(at place) error {
 			row.Feed = feed.category
 		}
 	}
-	if at.inRow || urlRank == len(urlNames) {
+	if urlRank == len(urlNames) {
+		// An object that stands where an entry should, and holds none, is a bad row.
+		if !at.list || !at.item || j.met > before {
+			return nil
+		}
+		row.Err = noURLField
+	}
+	if at.inRow {
 		return nil
 	}
+	j.met++
 	if row.Feed != "" {
 		row.Label = ""
 	}

@@ -57,12 +57,19 @@ func opensAsFormat(lines *input.Lines) bool {
 			commentedHeader = len(namedHeader(strings.TrimLeft(text, "# ")).cells) > 1 || commentedHeader
 			continue
 		}
-		address, _ := cutHosts(text)
-		return blocks(address) || formatOpening.MatchString(text) || commentedHeader && !looksLikeURL(text) ||
+		return isHostsLine(text) || formatOpening.MatchString(text) || commentedHeader && !looksLikeURL(text) ||
 			slices.Contains([]string{"url", "urls"}, fold(text)) || headsTable(lines.Peek(n + maxTitleLines)[n-1:])
 	}
 	return false
 }
+
+// isHostsLine tells a hosts file's line from a log's, which also starts with an address.
+func isHostsLine(text string) bool {
+	address, names := cutHosts(text)
+	return blocks(address) && !slices.ContainsFunc(names, func(name string) bool { return !hostName.MatchString(name) })
+}
+
+var hostName = regexp.MustCompile(`^[\pL\d_*][\pL\d_.-]*$`)
 
 // headsTable reports whether a header of several columns comes before any URL.
 func headsTable(top []input.Line) bool {

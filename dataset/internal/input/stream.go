@@ -165,6 +165,10 @@ func (s *Stream) decode() error {
 	if s.Workbook = hasPrefix(s.Reader, zipMagic); s.Workbook {
 		return nil
 	}
+	// A bundle opens with enough text to pass for a list.
+	if hasPrefix(s.Reader, "DEEPBFBN") {
+		return errors.New("this is a deepbf bundle, not a URL list or a table")
+	}
 	for _, format := range foreign {
 		if hasPrefix(s.Reader, format.magic) {
 			return fmt.Errorf("%s files are not supported; convert it to CSV or plain text", format.name)
