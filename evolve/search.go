@@ -5,16 +5,12 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/deepbf/deepbf/model"
 )
-
-// ErrStop, returned by [Search]'s observer, ends the search without an error.
-var ErrStop = errors.New("the search was stopped")
 
 // maxRedraws bounds the attempts to replace a genome that is too large or was
 // seen before. After them the genome stands.
@@ -39,9 +35,7 @@ func Search(ctx context.Context, cfg Config, e Evaluator, observe func(*History)
 		if observe == nil {
 			continue
 		}
-		if err := observe(history); errors.Is(err, ErrStop) {
-			break
-		} else if err != nil {
+		if err := observe(history); err != nil {
 			return history, err
 		}
 	}

@@ -206,7 +206,6 @@ func TestWaysToEnd(t *testing.T) {
 	}{
 		"budget":  {0, 12, nil, nil},
 		"plateau": {3, 4, nil, nil},
-		"stop":    {0, 2, after(2, ErrStop), nil},
 		"error":   {0, 2, after(2, broken), broken},
 	} {
 		cfg := small(t, "default")

@@ -35,8 +35,8 @@ type Intervals struct {
 	DetectionAt1PerMille Interval `json:"detection_at_0_1_percent"`
 }
 
-// Wilson returns Wilson's score interval for a rate seen in independent trials.
-func Wilson(rate Rate, trials int) Interval {
+// wilson returns Wilson's score interval for a rate seen in independent trials.
+func wilson(rate Rate, trials int) Interval {
 	if !rate.Known() || trials == 0 {
 		return Interval{unknown(), unknown()}
 	}
@@ -52,7 +52,7 @@ const resamples = 200
 func intervals(ranked []Sample, threshold float64, report Report) Intervals {
 	draws := bootstrap(ranked, threshold)
 	span := func(trials int, of func(Report) Rate) Interval {
-		interval := Wilson(of(report), trials)
+		interval := wilson(of(report), trials)
 		var rates []Rate
 		for _, draw := range draws {
 			if rate := of(draw); rate.Known() {

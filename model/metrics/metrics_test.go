@@ -94,7 +94,7 @@ func TestCurveThresholdsGiveTheirRates(t *testing.T) {
 
 func TestWilson(t *testing.T) {
 	// Newcombe (1998), "Two-sided confidence intervals for the single proportion": 81 of 263.
-	got := Wilson(81.0/263, 263)
+	got := wilson(81.0/263, 263)
 	if math.Abs(float64(got.Low)-0.2553) > 1e-4 || math.Abs(float64(got.High)-0.3662) > 1e-4 {
 		t.Errorf("got %v, want 25.53%% to 36.62%%", got)
 	}
