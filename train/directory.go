@@ -124,6 +124,17 @@ func finishedGenerations(dir string) int {
 	return len(record.History.Generations)
 }
 
+// reopen marks a run that its time limit ended as in progress again. Its result
+// stays usable until the search brings another.
+func reopen(dir string) error {
+	var result resultRecord
+	if readSealed(runFile(dir, resultFile), &result) != nil || !result.TimedOut {
+		return nil
+	}
+	result.Generations = 0
+	return writeSealed(runFile(dir, resultFile), result)
+}
+
 // removeLeftovers removes the half-written files of a process that was killed.
 func removeLeftovers(dir string) {
 	entries, _ := os.ReadDir(dir) // a leftover that stays does no harm

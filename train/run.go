@@ -29,7 +29,7 @@ type Run struct {
 	// SearchSeconds is the wall-clock time that the search has taken.
 	SearchSeconds float64 `json:"search_seconds"`
 	// Finished is false while the run is in progress or interrupted. Result is
-	// then nil, or that of fewer generations.
+	// then nil, or that of a shorter search.
 	Finished bool    `json:"finished"`
 	Result   *Result `json:"result"`
 
@@ -53,7 +53,7 @@ type Result struct {
 // resultRecord is result.json.
 type resultRecord struct {
 	Result
-	// Generations is the number that was asked for.
+	// Generations is the number that was asked for, or 0 once the search has gone on.
 	Generations  int    `json:"generations"`
 	BundleSHA256 string `json:"bundle_sha256"`
 }

@@ -90,6 +90,7 @@ func (cfg *Config) begin() (c *corpus, unlock func() error, err error) {
 	for _, step := range []func() error{
 		func() error { return admit(cfg.Dir, start) },
 		func() error { return writeSealed(runFile(cfg.Dir, startFile), start) },
+		func() error { return reopen(cfg.Dir) },
 		func() error { return writeFile(runFile(cfg.Dir, splitFile), table) },
 		func() error { return writeFile(runFile(cfg.Dir, recordsFile), records) },
 	} {

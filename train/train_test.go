@@ -209,7 +209,14 @@ func TestTheTimeLimitEndsTheSearchOnly(t *testing.T) {
 	if !run.Result.TimedOut || len(run.Generations) != 0 || len(run.Candidates) != 1 {
 		t.Errorf("timed out: %v, with %d generations and %d candidates", run.Result.TimedOut, len(run.Generations), len(run.Candidates))
 	}
-	cfg.TimeLimit, cfg.Evaluator = 0, nil
+	cfg.TimeLimit = 0
+	intercept(&cfg, func(context.Context, evolve.Task) error { return errors.New("killed") })
+	_, err := Train(t.Context(), cfg)
+	wantError(t, err, "killed")
+	if again := must(Open(cfg.Dir))(t); !run.Finished || again.Finished || again.Result == nil {
+		t.Errorf("finished is %v at the limit and %v after going on, with result %v", run.Finished, again.Finished, again.Result != nil)
+	}
+	cfg.Evaluator = nil
 	if !bytes.Equal(bundleOf(t, cfg), bundleOf(t, tiny(t))) {
 		t.Error("going on without the limit differs from an unbroken run")
 	}
