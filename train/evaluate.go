@@ -42,6 +42,9 @@ type Seen struct {
 	// of new URLs and sites that count as seen by chance; for a run they are 0.
 	URLErrorRate  float64 `json:"url_error_rate"`
 	SiteErrorRate float64 `json:"site_error_rate"`
+	// Unknown says that one side has URLs and the other only table rows. The same
+	// record cannot be recognised across them, so the counts show nothing.
+	Unknown bool `json:"unknown,omitempty"`
 }
 
 // Evaluate measures a bundle on all of the data's records.
@@ -55,6 +58,7 @@ func Evaluate(ctx context.Context, bundle *export.Bundle, data *dataset.Data) (*
 	}
 	seen := bundle.Manifest().Seen
 	e.Seen.URLErrorRate, e.Seen.SiteErrorRate = seen.URLErrorRate, seen.SiteErrorRate
+	e.Seen.Unknown = seen.URLs > 0 && (seen.Sites == 0) != (e.Seen.Sites == 0)
 	return &e, nil
 }
 

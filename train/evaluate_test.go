@@ -11,6 +11,7 @@ import (
 	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/export/filter"
+	"github.com/deepbf/deepbf/model/metrics"
 )
 
 func TestTheReloadedBundleGivesTheRunsFigures(t *testing.T) {
@@ -50,6 +51,33 @@ func TestEvaluationTellsTheModelFromTheBundle(t *testing.T) {
 	e = must(Evaluate(t.Context(), bundle, &dataset.Data{Records: []dataset.Record{{Key: "a.new.example.org/x", Malicious: true}}}))(t)
 	if e.WholeBundle.Recall != 1 || e.DecidedBy[export.BlockList] != 1 || e.Seen.SeenURLs != 0 || e.Test.AUC.Known() {
 		t.Errorf("one listed URL gives %+v", e)
+	}
+}
+
+func TestAWholeClassHasOneInterval(t *testing.T) {
+	cfg := tiny(t)
+	cfg.Data, cfg.Settings.Architecture = table(2000, "a", "b"), "dense(1)"
+	e := must(Train(t.Context(), cfg))(t).Result.Evaluation
+	got := []metrics.Interval{e.Categories[0].Interval, e.Categories[1].Interval}
+	if want := []metrics.Interval{e.Test.Intervals.FalsePositiveRate, e.Test.Intervals.Recall}; !slices.Equal(got, want) {
+		t.Errorf("the categories have %v, the main figures %v", got, want)
+	}
+}
+
+func TestRowsAndURLsAreNotSaidToBeUnseen(t *testing.T) {
+	urls, rows := dataset.Synthetic(200, 1), table(200, "urlLen", "domainlength")
+	for _, trained := range []*dataset.Data{urls, rows} {
+		cfg := tiny(t)
+		cfg.Data, cfg.Settings.Architecture = trained, "dense(2)"
+		bundle := must(must(Train(t.Context(), cfg))(t).bundle())(t)
+		other := urls
+		if trained == urls {
+			other = table(20, bundle.Classifier().Spec().Columns...)
+		}
+		same, across := must(Evaluate(t.Context(), bundle, trained))(t).Seen, must(Evaluate(t.Context(), bundle, other))(t).Seen
+		if same.Unknown || !across.Unknown {
+			t.Errorf("got %+v on its own data, and %+v on the other kind", same, across)
+		}
 	}
 }
 

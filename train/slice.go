@@ -71,7 +71,15 @@ func (e *Evaluation) slice(name string, rows []int, samples []metrics.Sample, ju
 	for i, row := range rows {
 		own[i] = samples[row]
 	}
-	report := metrics.Measure(own, e.Threshold)
+	// A whole class must show the interval that the main figures do.
+	report, c := e.Test, e.Test.Confusion
+	class := c.TrueNegatives + c.FalsePositives
+	if own[0].Malicious {
+		class = c.TruePositives + c.FalseNegatives
+	}
+	if len(own) < class {
+		report = metrics.Measure(own, e.Threshold)
+	}
 	s := Slice{
 		Name: name, Malicious: own[0].Malicious, Rows: len(rows),
 		Blocked: report.FalsePositiveRate, Interval: report.Intervals.FalsePositiveRate,

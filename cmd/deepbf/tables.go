@@ -144,6 +144,10 @@ func (t *tables) seen(e *train.Evaluation) {
 		return text
 	}
 	s := e.Seen
+	if s.Unknown {
+		t.row("In the training data:", "unknown, since table rows without URLs cannot be matched with URLs")
+		return
+	}
 	if s.Sites == 0 {
 		t.row("In the training data:", count(s.SeenURLs, s.URLs, "rows", s.URLErrorRate))
 		return
