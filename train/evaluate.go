@@ -64,7 +64,7 @@ func Evaluate(ctx context.Context, bundle *export.Bundle, data *dataset.Data) (*
 
 // Evaluate loads the run's bundle and measures it on the run's test rows again.
 func (r *Run) Evaluate(ctx context.Context) (*Evaluation, error) {
-	bundle, err := r.bundle()
+	bundle, err := r.Bundle()
 	if err != nil {
 		return nil, err
 	}

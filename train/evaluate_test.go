@@ -20,7 +20,7 @@ func TestTheReloadedBundleGivesTheRunsFigures(t *testing.T) {
 	if string(got) != string(want) {
 		t.Errorf("got %s\nwant %s", got, want)
 	}
-	bundle := must(run.bundle())(t)
+	bundle := must(run.Bundle())(t)
 	if stored := bundle.Manifest().Metrics.Test; stored != run.Result.Test {
 		t.Errorf("the manifest says %+v, the run %+v", stored, run.Result.Test)
 	}
@@ -69,7 +69,7 @@ func TestRowsAndURLsAreNotSaidToBeUnseen(t *testing.T) {
 	for _, trained := range []*dataset.Data{urls, rows} {
 		cfg := tiny(t)
 		cfg.Data, cfg.Settings.Architecture = trained, "dense(2)"
-		bundle := must(must(Train(t.Context(), cfg))(t).bundle())(t)
+		bundle := must(must(Train(t.Context(), cfg))(t).Bundle())(t)
 		other := urls
 		if trained == urls {
 			other = table(20, bundle.Classifier().Spec().Columns...)
@@ -84,7 +84,7 @@ func TestRowsAndURLsAreNotSaidToBeUnseen(t *testing.T) {
 func TestATablesColumnsAreFoundByName(t *testing.T) {
 	cfg := tiny(t)
 	cfg.Data, cfg.Settings.Architecture = table(300, "a", "b", "c"), "dense(8)"
-	bundle := must(must(Train(t.Context(), cfg))(t).bundle())(t)
+	bundle := must(must(Train(t.Context(), cfg))(t).Bundle())(t)
 	want := must(Evaluate(t.Context(), bundle, cfg.Data))(t)
 	turned := &dataset.Data{Columns: []string{"extra", "C", "B", "A"}}
 	for _, r := range cfg.Data.Records {

@@ -87,7 +87,7 @@ func TestVersion1OpensWhole(t *testing.T) {
 	if entries := readWhole[journalEntry](t, runFile(run.Dir, journalFile)); len(entries) != len(run.Candidates) {
 		t.Errorf("got %d lines of the journal for %d candidates", len(entries), len(run.Candidates))
 	}
-	weights := must(run.bundle())(t).Classifier().Network().Weights()
+	weights := must(run.Bundle())(t).Classifier().Network().Weights()
 	for _, f := range run.Result.Finalists {
 		saved := readWhole[finalistRecord](t, filepath.Join(run.Dir, finalistsFolder, f.ID+".json"))[0]
 		if len(saved.Weights) != f.Parameters || slices.Equal(saved.Weights, weights) != (f.ID == run.Result.Winner.ID) {

@@ -42,7 +42,7 @@ func (r *Run) Export(ctx context.Context, opts ExportOptions) (*export.Bundle, e
 	}
 	var classifier *export.Classifier
 	if opts.Candidate == "" || r.Result != nil && opts.Candidate == r.Result.Winner.ID {
-		bundle, err := r.bundle()
+		bundle, err := r.Bundle()
 		if err != nil {
 			return nil, err
 		}

@@ -22,7 +22,7 @@ func TestAModelOfThePublishedTableJudgesURLsAlike(t *testing.T) {
 	cfg := tiny(t)
 	cfg.Settings.Architecture, cfg.Settings.Search.Epochs, cfg.Settings.Batch = "conv(3,16) conv(3,32) maxpool(2) dense(128)", 10, 100
 	cfg.Data = must(dataset.Load(t.Context(), []dataset.Source{{Path: filepath.Join(folder, "phishing_79.csv")}}, dataset.Options{}))(t)
-	classifier := must(must(Train(t.Context(), cfg))(t).bundle())(t).Classifier()
+	classifier := must(must(Train(t.Context(), cfg))(t).Bundle())(t).Classifier()
 
 	text := must(os.ReadFile(filepath.Join(folder, "url_feature_pairs.csv")))(t)
 	var published, asWritten, byKey []export.Record

@@ -113,8 +113,8 @@ func (r *Run) Ranked() []evolve.Candidate {
 // BundlePath returns where the run keeps its winner's bundle.
 func (r *Run) BundlePath() string { return runFile(r.Dir, bundleFile) }
 
-// bundle opens the winner's bundle.
-func (r *Run) bundle() (*export.Bundle, error) {
+// Bundle opens the winner's bundle, and checks that the run's figures are its own.
+func (r *Run) Bundle() (*export.Bundle, error) {
 	if r.Result == nil {
 		return nil, fmt.Errorf("%s has no winner yet: wait for its train command, or repeat that to continue", r.Dir)
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -36,6 +37,14 @@ func (f *dataFlags) sources(args []string) []dataset.Source {
 	add(f.malicious, dataset.Malicious)
 	add(f.benign, dataset.Benign)
 	return sources
+}
+
+// refuseUnused is for a command that was given no data to read.
+func (f *dataFlags) refuseUnused() error {
+	if f.set != "" || f.benignLabel != "" {
+		return errors.New("--set and --benign-label say how to read data, and none was given")
+	}
+	return nil
 }
 
 // dataFilesShown is the most files that each get a line when nothing was skipped.

@@ -72,30 +72,40 @@ func evaluateArgs(cmd *cobra.Command, args []string, data *dataFlags) (output ev
 		return evaluateOnData(cmd, bundle, args, data)
 	}
 	path, args := args[0], args[1:]
-	hasData := len(data.sources(args)) > 0
 	if info, err := os.Stat(path); err != nil {
 		return output, err
 	} else if info.IsDir() {
-		run, err := train.Open(path)
-		if err != nil {
-			return output, err
-		}
-		if !hasData {
-			if output.Evaluation, err = run.Evaluate(cmd.Context()); err == nil {
-				output.Train, output.Validation = &run.Result.Train, &run.Result.Validation
-			}
-			return output, err
-		}
-		path = run.BundlePath()
+		return evaluateRun(cmd, path, args, data)
 	}
 	bundle, err := export.Open(path)
 	if err != nil {
 		return output, err
 	}
-	if !hasData {
+	if len(data.sources(args)) == 0 {
 		return output, fmt.Errorf("give labelled data to measure %s on; \"deepbf inspect\" shows the figures that it was built with", path)
 	}
 	return evaluateOnData(cmd, bundle, args, data)
+}
+
+func evaluateRun(cmd *cobra.Command, dir string, args []string, data *dataFlags) (output evaluateOutput, err error) {
+	run, err := openRun(cmd, dir)
+	if err != nil {
+		return output, err
+	}
+	if len(data.sources(args)) > 0 {
+		bundle, err := run.Bundle()
+		if err != nil {
+			return output, err
+		}
+		return evaluateOnData(cmd, bundle, args, data)
+	}
+	if err := data.refuseUnused(); err != nil {
+		return output, err
+	}
+	if output.Evaluation, err = run.Evaluate(cmd.Context()); err == nil {
+		output.Train, output.Validation = &run.Result.Train, &run.Result.Validation
+	}
+	return output, err
 }
 
 func evaluateOnData(cmd *cobra.Command, bundle *export.Bundle, args []string, data *dataFlags) (output evaluateOutput, err error) {

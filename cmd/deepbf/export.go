@@ -2,10 +2,7 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"os"
 
-	"github.com/moby/sys/atomicwriter"
 	"github.com/spf13/cobra"
 
 	"github.com/deepbf/deepbf/dataset"
@@ -54,17 +51,17 @@ validation fitness and size: choosing by test figures makes them too good.`,
 }
 
 func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
-	if e.bundle == e.onnx {
+	if e.bundle == e.onnx || samePath(e.bundle, e.onnx) {
 		return errors.New("give -o BUNDLE, --onnx FILE, or both with different names")
 	}
 	if cmd.Flags().Changed("max-false-positive-rate") && e.options.MaxFalsePositiveRate == 0 {
 		return errors.New("--max-false-positive-rate is 0, which no finite validation set can show: give a share such as 0.0001")
 	}
-	run, err := train.Open(args[0])
+	run, err := openRun(cmd, args[0])
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(refuseRunFile(run, e.bundle), refuseRunFile(run, e.onnx)); err != nil {
+	if err := errors.Join(checkOutput(run, e.bundle), checkOutput(run, e.onnx)); err != nil {
 		return err
 	}
 	if e.options.Block, err = readListEntries(cmd, e.block, dataset.Malicious); err != nil {
@@ -83,8 +80,9 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	warnOfIdleThreshold(cmd, bundle.Manifest().Threshold)
 	if e.onnx != "" {
-		if err := e.writeONNX(cmd, run, bundle); err != nil || e.bundle == "" {
+		if err := e.writeONNX(cmd, bundle); err != nil || e.bundle == "" {
 			return err
 		}
 	}
@@ -94,7 +92,7 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 	return printTables(cmd.OutOrStdout(), func(t *tables) { t.bundle(e.bundle, bundle) })
 }
 
-func (e *exportCommand) writeONNX(cmd *cobra.Command, run *train.Run, bundle *export.Bundle) error {
+func (e *exportCommand) writeONNX(cmd *cobra.Command, bundle *export.Bundle) error {
 	file, err := onnx.Marshal(bundle.Classifier(), bundle.Manifest().Threshold)
 	if err != nil {
 		return err
@@ -102,30 +100,5 @@ func (e *exportCommand) writeONNX(cmd *cobra.Command, run *train.Run, bundle *ex
 	if bundle.Classifier().Spec().NGrams {
 		notify(cmd, "the last two inputs of this ONNX graph are n-gram scores, which the graph does not compute: see docs/formats.md")
 	}
-	return writeOutput(run, e.onnx, file)
-}
-
-// writeOutput writes a file that was made from a run.
-func writeOutput(run *train.Run, path string, content []byte) error {
-	if err := refuseRunFile(run, path); err != nil {
-		return err
-	}
-	if err := atomicwriter.WriteFile(path, content, 0o644); err != nil {
-		return fmt.Errorf("writing %s: %w", path, err)
-	}
-	return nil
-}
-
-// refuseRunFile keeps an output from replacing a file that the run needs.
-func refuseRunFile(run *train.Run, output string) error {
-	target, err := os.Stat(output)
-	if err != nil {
-		return nil // there is nothing to replace, and writing reports what is wrong
-	}
-	for _, path := range run.Paths() {
-		if own, err := os.Stat(path); err == nil && os.SameFile(own, target) {
-			return fmt.Errorf("%s belongs to the run: write to another file", output)
-		}
-	}
-	return nil
+	return writeOutput(e.onnx, file)
 }

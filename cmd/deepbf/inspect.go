@@ -87,10 +87,16 @@ func (in *inspectCommand) refuseRunFlags() error {
 }
 
 func (in *inspectCommand) showRun(cmd *cobra.Command, run *train.Run) error {
+	if err := in.data.refuseUnused(); err != nil {
+		return err
+	}
 	if in.html != "" {
+		if err := checkOutput(run, in.html); err != nil {
+			return err
+		}
 		page, err := report.HTML(run)
 		if err == nil {
-			err = writeOutput(run, in.html, page)
+			err = writeOutput(in.html, page)
 		}
 		if err != nil {
 			return err
@@ -111,7 +117,7 @@ func (in *inspectCommand) showRun(cmd *cobra.Command, run *train.Run) error {
 }
 
 func (in *inspectCommand) showSets(cmd *cobra.Command, runs []*train.Run) error {
-	if err := in.refuseRunFlags(); err != nil {
+	if err := errors.Join(in.refuseRunFlags(), in.data.refuseUnused()); err != nil {
 		return err
 	}
 	if len(runs) < len(iscxSets) {
@@ -124,7 +130,7 @@ func (in *inspectCommand) showSets(cmd *cobra.Command, runs []*train.Run) error 
 }
 
 func (in *inspectCommand) showBundle(cmd *cobra.Command, path string, bundle *export.Bundle) error {
-	switch err := in.refuseRunFlags(); {
+	switch err := errors.Join(in.refuseRunFlags(), in.data.refuseUnused()); {
 	case err != nil:
 		return err
 	case in.csv:

@@ -49,7 +49,10 @@ func (t *tables) fitnessChart(generations []evolve.Generation) {
 	for _, g := range generations {
 		low, high = min(low, g.Mean, g.Best), max(high, g.Mean, g.Best)
 	}
-	low = min(low, high-1e-4)
+	// Each line needs a label of its own, and none lies below zero.
+	const leastSpan = (height - 1) * 1e-4
+	high = max(high, leastSpan)
+	low = min(low, high-leastSpan)
 	level := func(fitness float64) int { return int(math.Round((fitness - low) / (high - low) * (height - 1))) }
 	width := min(max(len(generations), 30), maxWidth)
 	for y := height - 1; y >= 0; y-- {

@@ -108,6 +108,9 @@ func (t *trainCommand) config(cmd *cobra.Command) (cfg train.Config, err error) 
 	if cfg.Settings, err = settingsFrom(cmd.Flags(), t.settings.Preset); err != nil {
 		return cfg, err
 	}
+	if unused := unusedSearchFlags(cmd.Flags()); len(unused) > 0 {
+		notify(cmd, "--architecture trains one network here, for --epochs epochs, and ignores "+strings.Join(unused, ", "))
+	}
 	if cfg.Evaluator, err = t.cluster.evaluator(cmd, t.workers); err != nil {
 		return cfg, err
 	}
@@ -137,8 +140,17 @@ func trainAndReport(cmd *cobra.Command, cfg train.Config) (*train.Run, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the run has finished, but its report is missing: %w", err)
 	}
-	cfg.Notice("the report is " + page)
+	warnOfIdleThreshold(cmd, run.Result.Threshold)
+	notify(cmd, "the report is "+page)
 	return run, nil
+}
+
+// warnOfIdleThreshold explains a threshold above every score.
+func warnOfIdleThreshold(cmd *cobra.Command, threshold float64) {
+	if threshold > 1 {
+		notify(cmd, "warning: this model blocks nothing, since no threshold catches a malicious validation row "+
+			"within the false-positive rate; add data, train longer, or raise --max-false-positive-rate")
+	}
 }
 
 // readKeys returns the keys of the URLs in lists.

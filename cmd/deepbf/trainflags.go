@@ -61,6 +61,19 @@ func settingsFrom(given *pflag.FlagSet, preset string) (train.Settings, error) {
 	return settings, err
 }
 
+// unusedSearchFlags returns the given flags that --architecture leaves without effect.
+func unusedSearchFlags(given *pflag.FlagSet) (unused []string) {
+	for _, name := range []string{
+		"population", "generations", "max-parameters", "plateau", "early-stop", "random-search", "search-rows",
+		"finalists", "final-epochs", "time-limit", "listen", "nats",
+	} {
+		if given.Changed("architecture") && given.Changed(name) {
+			unused = append(unused, "--"+name)
+		}
+	}
+	return unused
+}
+
 // repeatCommand returns the shell command that repeats a run. Only the flags in
 // own are recorded, since those for a cluster may hold secrets.
 func repeatCommand(own *pflag.FlagSet, args []string) string {
