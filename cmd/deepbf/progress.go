@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -15,50 +16,86 @@ import (
 // progressDisplay shows a run's progress: as a bar on a terminal, and otherwise
 // as a line for each generation and each quarter of the final training.
 type progressDisplay struct {
-	w        io.Writer
-	terminal bool
-	stage    train.Stage
-	bar      *progressbar.ProgressBar
-	printed  int
+	w io.Writer
+	// columns returns the terminal's width, or 0 if that is unknown. It is nil
+	// where there is no terminal.
+	columns func() int
+
+	mu      sync.Mutex // guards the fields below, and writes to w
+	stage   train.Stage
+	bar     *progressbar.ProgressBar
+	printed int
 }
 
-const progressSteps = 1000
+const (
+	progressSteps = 1000
+	// barColumns is what a bar takes besides its text, and one column to spare.
+	barColumns = len(" 100% |0123456789|   ") + 1
+)
 
 func newProgressDisplay(w io.Writer) *progressDisplay {
-	file, isFile := w.(*os.File)
-	return &progressDisplay{w: w, terminal: isFile && term.IsTerminal(int(file.Fd()))}
+	d := &progressDisplay{w: w}
+	if file, isFile := w.(*os.File); isFile && term.IsTerminal(int(file.Fd())) {
+		d.columns = func() int {
+			columns, _, _ := term.GetSize(int(file.Fd()))
+			return columns
+		}
+	}
+	return d
 }
 
 func (d *progressDisplay) show(p train.Progress) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	if p.Stage != d.stage {
-		d.close()
+		d.endBar()
 		d.stage, d.printed = p.Stage, 0
 	}
 	unit, milestone := "generation", int(p.Done)
 	if p.Stage == train.Finishing {
-		unit, milestone = "final training, epoch", 4*int(p.Done)/p.Total
+		unit, milestone = "final epoch", 4*int(p.Done)/p.Total
 	}
 	text := fmt.Sprintf("%s %d/%d, best fitness %.4f", unit, int(p.Done), p.Total, p.Best)
 	if left := p.Left.Round(time.Second); left > 0 {
 		text += fmt.Sprintf(", %v left", left)
 	}
-	if !d.terminal {
-		if milestone > d.printed && p.Done == float64(int(p.Done)) {
-			d.printed = milestone
-			fmt.Fprintln(d.w, "deepbf:", text)
-		}
-		return
+	if d.columns != nil {
+		d.drawBar(text, p.Done/float64(p.Total))
+	} else if milestone > d.printed && p.Done == float64(int(p.Done)) {
+		d.printed = milestone
+		fmt.Fprintln(d.w, "deepbf:", text)
 	}
+}
+
+func (d *progressDisplay) drawBar(text string, share float64) {
 	if d.bar == nil {
 		d.bar = progressbar.NewOptions(progressSteps, progressbar.OptionSetWriter(d.w), progressbar.OptionSetWidth(10),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
+	// A line that wraps cannot be drawn over, so every update would leave one behind.
+	if columns := d.columns(); columns > 0 {
+		text = text[:min(len(text), max(columns-barColumns, 0))]
+	}
 	d.bar.Describe(text)
-	_ = d.bar.Set(int(progressSteps * p.Done / float64(p.Total))) // a bar that cannot be drawn is no reason to stop
+	_ = d.bar.Set(int(progressSteps * share)) // a bar that cannot be drawn is no reason to stop
 }
 
-// close leaves the bar as it stands, and moves to a new line.
+// Write puts text on a line of its own, below the bar. Any goroutine may call it.
+func (d *progressDisplay) Write(text []byte) (int, error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.endBar()
+	return d.w.Write(text)
+}
+
 func (d *progressDisplay) close() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.endBar()
+}
+
+// endBar leaves the bar as it stands, and moves to a new line.
+func (d *progressDisplay) endBar() {
 	if d.bar != nil {
 		fmt.Fprintln(d.w)
 		d.bar = nil

@@ -127,11 +127,11 @@ func (t *trainCommand) config(cmd *cobra.Command) (cfg train.Config, err error) 
 func trainAndReport(cmd *cobra.Command, cfg train.Config) (*train.Run, error) {
 	display := newProgressDisplay(cmd.ErrOrStderr())
 	defer display.close()
+	// A cluster's notices come from other goroutines, and must not land in the bar.
+	cmd.SetErr(display)
+	defer cmd.SetErr(display.w)
 	cfg.Progress = display.show
-	cfg.Notice = func(message string) {
-		display.close()
-		notify(cmd, message)
-	}
+	cfg.Notice = func(message string) { notify(cmd, message) }
 	run, err := train.Train(cmd.Context(), cfg)
 	if err != nil {
 		return nil, err
