@@ -17,13 +17,16 @@ import (
 func readListEntries(cmd *cobra.Command, paths []string, class dataset.Label) ([]export.Entry, error) {
 	var entries []export.Entry
 	for _, path := range paths {
-		before, patterns := len(entries), 0
+		before, patterns, delimited := len(entries), 0, 0
 		var firstPattern string
 		files, err := dataset.ScanClass(cmd.Context(), path, class, func(entry dataset.Entry) error {
 			if entry.Err != nil {
 				return nil
 			}
 			entries = append(entries, export.Entry{Key: strings.Clone(entry.Key), HostOnly: entry.HostOnly})
+			if strings.ContainsAny(entry.Text, ",; \t") {
+				delimited++
+			}
 			// Feeds do have URLs that end in "/*", so what looks like a pattern stays.
 			if class != dataset.Unlabelled && !entry.HostOnly {
 				if _, err := export.ParseEntry(entry.Text); err != nil {
@@ -44,6 +47,9 @@ func readListEntries(cmd *cobra.Command, paths []string, class dataset.Label) ([
 			notify(cmd, path+": the list is empty")
 		}
 		notifySkipped(cmd, files)
+		if delimited > 2 && delimited == len(entries)-before {
+			notify(cmd, path+`: the delimiter on each line is read as part of the URL; if this is a table, save it as CSV with a column "url"`)
+		}
 		if patterns > 0 {
 			notify(cmd, fmt.Sprintf("%s: entries that look like patterns match only their own text (%d); the first is %s", path, patterns, firstPattern))
 		}
