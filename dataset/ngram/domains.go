@@ -26,8 +26,18 @@ type domains map[uint64]role
 
 func domainHash(domain string) uint64 { return xxh3.HashString(domain) &^ roleMask }
 
+// unlistedPlatforms give anyone a subdomain, yet are not in the Public Suffix
+// List. Their tenants must not pass for part of a popular site.
+var unlistedPlatforms = []string{
+	"000webhostapp.com", "boxmode.io", "glitch.me", "godaddysites.com", "mybluehost.me", "start.page", "ukit.me",
+	"w3spaces.com", "webcindario.com", "webwave.dev", "weebly.com", "weeblysite.com", "zapier.app",
+}
+
 func newDomains(examples []Example, popular []string) domains {
 	d := make(domains)
+	for _, suffix := range unlistedPlatforms {
+		d[domainHash(suffix)] = rolePlatform
+	}
 	for _, site := range popular {
 		d[domainHash(site)] |= rolePopular
 		d.addSuffix(site)

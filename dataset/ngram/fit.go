@@ -24,9 +24,15 @@ type Example struct {
 const (
 	folds = 5
 	// rate and damping are AdaGrad's step and its starting sum of squares.
-	rate, damping = 0.02, 0.5
+	rate, damping = 0.05, 0.5
+	// dropout is the share of the signs that each step leaves out. A new campaign
+	// has only some of an old one's signs.
+	dropout = 0.3
+	// benignCost is the weight of a benign example beside a malicious one. It
+	// moves the effort towards the low false-block rates that are deployed.
+	benignCost = 4
 	// Small data takes more passes, until about this many steps have been made.
-	wantedSteps, minPasses, maxPasses = 200_000, 2, 12
+	wantedSteps, minPasses, maxPasses = 200_000, 3, 12
 )
 
 // Fit trains a model. It also returns, for each example, the scores from weights
@@ -45,6 +51,8 @@ func Fit(ctx context.Context, examples []Example, seed uint64, popular ...string
 	m = &Model{reader: reader{domains: newDomains(examples, popular)}}
 	m.spelling.fit(examples)
 	table := make(foldTable, 1<<min(max(bits.Len(uint(len(examples)))+4, minBits), maxBits))
+	m.lexicon = make(lexicon, lexiconBytes(len(table)))
+	m.lexicon.fit(examples)
 	foldOf := func(e Example) int { return int(xxh3.HashStringSeed(e.Site, seed) % folds) }
 
 	var s signs
@@ -55,6 +63,7 @@ func Fit(ctx context.Context, examples []Example, seed uint64, popular ...string
 				return nil, nil, err
 			}
 			m.read(&s, examples[i].Key)
+			s.thin(random.Uint32())
 			table.learn(&s, examples[i], foldOf(examples[i]))
 		}
 	}
@@ -65,7 +74,7 @@ func Fit(ctx context.Context, examples []Example, seed uint64, popular ...string
 		}
 		m.read(&s, e.Key)
 		fold := foldOf(e)
-		outOfFold[i] = [2]float32{table.sums(s.host())[fold], table.sums(s.path())[fold] * s.pathScale()}
+		outOfFold[i] = [2]float32{table.sums(s.host())[fold], table.sums(s.path())[fold]}
 	}
 	table.store(m)
 	return m, outOfFold, nil
@@ -84,24 +93,25 @@ func (t foldTable) sums(hashes []uint32) (totals [folds]float32) {
 	return totals
 }
 
-// learn takes one step in every fold but the example's own. The loss adds the
-// cross-entropies of the host's score, of the path's, and of their sum: each
-// score has to stand alone, yet an innocent host is blamed less for a guilty path.
+// learn takes one step, on thinned signs, in every fold but the example's own.
+// The loss adds the cross-entropies of the host's score, of the path's, and of
+// their sum: each score has to stand alone, yet an innocent host is blamed less
+// for a guilty path.
 func (t foldTable) learn(s *signs, e Example, own int) {
-	var target float32
-	if e.Malicious {
-		target = 1
+	const scale = 1 / (1 - dropout)
+	target, weight := float32(1), cmp.Or(e.Weight, 1)/2*scale
+	if !e.Malicious {
+		target, weight = 0, weight*benignCost
 	}
 	miss := func(logit float32) float32 { return float32(1/(1+math.Exp(-float64(logit)))) - target }
-	weight, scale := cmp.Or(e.Weight, 1)/2, s.pathScale()
 	hosts, paths := t.sums(s.host()), t.sums(s.path())
 	var hostSlopes, pathSlopes [folds]float32
 	for fold := range folds {
 		if fold != own {
-			host, path := hosts[fold], paths[fold]*scale
+			host, path := hosts[fold]*scale, paths[fold]*scale
 			joint := miss(host + path)
 			hostSlopes[fold] = weight * (joint + miss(host))
-			pathSlopes[fold] = weight * (joint + miss(path)) * scale
+			pathSlopes[fold] = weight * (joint + miss(path))
 		}
 	}
 	t.descend(s.host(), &hostSlopes)

@@ -20,8 +20,8 @@ const (
 	maxWeight = 1e6
 )
 
-// header is followed by the spelling table, the domains' entries, the codes
-// and a CRC-32 of all before it. Numbers are little-endian.
+// header is followed by the spelling table, the lexicon, the domains' entries,
+// the codes and a CRC-32 of all before it. Numbers are little-endian.
 type header struct {
 	Magic         [4]byte
 	Version, Bits uint16
@@ -29,7 +29,7 @@ type header struct {
 	Domains       uint32
 }
 
-// MarshalBinary returns the model's stored form: at most 1.1 MB, and 8 bytes for
+// MarshalBinary returns the model's stored form: at most 1.4 MB, and 8 bytes for
 // each popular site and known suffix.
 func (m *Model) MarshalBinary() ([]byte, error) {
 	data, err := binary.Append(nil, binary.LittleEndian, header{
@@ -38,7 +38,7 @@ func (m *Model) MarshalBinary() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	data = append(data, m.spelling[:]...)
+	data = slices.Concat(data, m.spelling[:], m.lexicon)
 	for _, entry := range m.domains.entries() {
 		data = binary.LittleEndian.AppendUint64(data, entry)
 	}
@@ -62,13 +62,15 @@ func Unmarshal(data []byte) (*Model, error) {
 		return nil, errDamaged
 	}
 	m := new(Model)
+	m.lexicon = make(lexicon, lexiconBytes(1<<h.Bits))
 	end := len(data) - crc32.Size
-	if int64(end-start) != int64(len(m.spelling))+8*int64(h.Domains)+1<<h.Bits ||
+	if int64(end-start) != int64(len(m.spelling)+len(m.lexicon))+8*int64(h.Domains)+1<<h.Bits ||
 		binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
 		return nil, errDamaged
 	}
 	body := data[start:end]
 	body = body[copy(m.spelling[:], body):]
+	body = body[copy(m.lexicon, body):]
 	m.domains = make(domains, h.Domains)
 	var last uint64
 	for range h.Domains {

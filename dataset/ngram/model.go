@@ -12,11 +12,11 @@ type Model struct {
 }
 
 // Score returns the log-odds that a key is malicious, as its host and as its
-// path and query tell. It does not allocate.
+// path and query tell, with benign examples counted fourfold. It does not allocate.
 func (m *Model) Score(key string) (host, path float32) {
 	var s signs
 	m.read(&s, key)
-	return m.sum(s.host()), m.sum(s.path()) * s.pathScale()
+	return m.sum(s.host()), m.sum(s.path())
 }
 
 func (m *Model) sum(hashes []uint32) (total float32) {

@@ -95,7 +95,7 @@ func TestPopularSiteIsNotBlamedForItsImitators(t *testing.T) {
 func TestWeightsDecideBetweenConflictingLabels(t *testing.T) {
 	for _, heavy := range []bool{false, true} {
 		m, _ := mustFit(t, []Example{
-			{Key: "a.test/x", Site: "a.test", Malicious: heavy, Weight: 5},
+			{Key: "a.test/x", Site: "a.test", Malicious: heavy, Weight: 5 * benignCost},
 			{Key: "a.test/x", Site: "a.test", Malicious: !heavy},
 		})
 		if host, _ := m.Score("a.test/x"); host > 0 != heavy {
@@ -133,6 +133,7 @@ func TestSuffix(t *testing.T) {
 		"a.example.github.io": "github.io true",
 		"github.io":           "io false",
 		"example.pages.dev":   "pages.dev true",
+		"example.weebly.com":  "weebly.com true",
 		"localhost":           "localhost false",
 	} {
 		if suffix, platform := d.suffix(host); fmt.Sprint(suffix, " ", platform) != want {
@@ -181,7 +182,7 @@ func TestUnmarshalRefuses(t *testing.T) {
 		"a huge table":   {seal(with(6, 63)), "damaged"},
 		"NaN":            {seal(with(8, 0xff, 0xff, 0xff, 0xff)), "damaged"},
 		"a huge count":   {seal(with(12, 0xff, 0xff, 0xff, 0xff)), "damaged"},
-		"unsorted sites": {seal(with(16+len(m.spelling)+6, 0xff, 0xff)), "damaged"},
+		"unsorted sites": {seal(with(16+len(m.spelling)+len(m.lexicon)+6, 0xff, 0xff)), "damaged"},
 	} {
 		if _, err := Unmarshal(c.data); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", name, err, c.want)
@@ -213,11 +214,12 @@ func FuzzUnmarshal(f *testing.F) {
 }
 
 func FuzzScore(f *testing.F) {
-	m, _ := mustFit(f, lists(20, 1), "a.test")
-	// The last has the most signs that a key can have.
+	m, _ := mustFit(f, lists(20, 1), "a.test", "github.io")
+	// The last two have the most signs that a key can have.
 	for _, key := range []string{
 		"", "/", ".", "..a../?", "test/", "[::1]/%", "192.0.2.1/i", "b.a.test/%E2%",
 		strings.Repeat("a.", 99) + strings.Repeat("a-", 99) + "a.test/" + strings.Repeat("a/", 99) + "?a",
+		strings.Repeat("a.", 99) + strings.Repeat("a-", 99) + "a.github.io/" + strings.Repeat("a/", 99) + "?a",
 	} {
 		f.Add(key)
 	}
@@ -226,7 +228,7 @@ func FuzzScore(f *testing.F) {
 
 func TestScoreDoesNotAllocate(t *testing.T) {
 	m, _ := mustFit(t, lists(20, 1))
-	for _, key := range []string{"shop.example.com/a/%C3%A9.php?b=1", "192.0.2.1/"} {
+	for _, key := range []string{"shop.example.com/a/%C3%A9.php?b=1", "192.0.2.1/", "[::1]/"} {
 		if n := testing.AllocsPerRun(10, func() { m.Score(key) }); n != 0 {
 			t.Errorf("%s: got %v allocations", key, n)
 		}
@@ -242,5 +244,37 @@ func BenchmarkScore(b *testing.B) {
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i++ {
 		m.Score(examples[i%len(examples)].Key)
+	}
+}
+
+func TestLureLearnedInHostsIsKnownInPaths(t *testing.T) {
+	examples := lists(400, 1)
+	for i, e := range examples {
+		examples[i].Key = e.Site + "/"
+	}
+	m, _ := mustFit(t, examples)
+	_, lure := m.Score("example.test/acmebank")
+	_, plain := m.Score("example.test/museum")
+	if lure < plain+1 {
+		t.Errorf("the lure's path scores %v and the plain one %v, want a gap of 1 or more", lure, plain)
+	}
+}
+
+func TestLocalAddressesAreNotBlamedForPublicOnes(t *testing.T) {
+	examples := lists(400, 1)
+	var popular []string
+	for i := 0; i < 100; i += 2 {
+		address := fmt.Sprint("192.0.2.", i)
+		examples = append(examples, Example{Key: address + "/", Site: address, Malicious: true})
+		popular = append(popular, examples[i].Site)
+	}
+	m, _ := mustFit(t, examples, popular...)
+	for host, suspect := range map[string]bool{
+		"198.51.100.7": true, "[2001:db8::1]": true,
+		"192.168.1.1": false, "10.0.0.5": false, "127.0.0.1": false, "[::1]": false, "[fe80::1]": false, "localhost": false,
+	} {
+		if score, _ := m.Score(host + "/"); score > 0 != suspect {
+			t.Errorf("%s scores %v, and suspect is %v", host, score, suspect)
+		}
 	}
 }

@@ -1,6 +1,7 @@
 package ngram
 
 import (
+	"net/netip"
 	"strings"
 	"unsafe"
 
@@ -11,21 +12,26 @@ import (
 const (
 	maxHostPart = 48
 	maxPath     = 96
-	maxPieces   = 8 // labels of a subdomain, or segments of a path
+	maxLure     = 32 // of a path, read as a name would be
+	maxPieces   = 8  // labels of a subdomain, or segments of a path
 )
 
 // reader finds the signs of keys.
 type reader struct {
 	spelling spelling
+	lexicon  lexicon
 	domains  domains
 }
 
 func (r *reader) read(s *signs, key string) {
 	host, path, _ := strings.Cut(key, "/")
 	s.count = 0
-	r.readHost(s, host)
+	popular := r.readHost(s, host)
 	s.ofHost = s.count
-	r.readPath(s, path)
+	r.readPath(s, path, host)
+	if popular {
+		s.addPopularWords(path[:min(len(path), maxPath)])
+	}
 }
 
 // isAddress tells an IP address from a name, as a key writes them.
@@ -33,14 +39,52 @@ func isAddress(host string) bool {
 	return strings.HasPrefix(host, "[") || strings.Trim(host, "0123456789.") == ""
 }
 
-func (r *reader) readHost(s *signs, host string) {
+// isLocal reports whether a host is one that no stranger can have.
+func isLocal(host string) bool {
+	if !isAddress(host) {
+		return host == "localhost"
+	}
+	address, err := netip.ParseAddr(strings.Trim(host, "[]"))
+	return err == nil && (address.IsPrivate() || address.IsLoopback() || address.IsLinkLocalUnicast())
+}
+
+// addPopular notes that a site is well established, in several signs because
+// they stand for all those of a name.
+func (s *signs) addPopular(hasSubdomain bool) {
+	for i := range uint64(4) {
+		if hasSubdomain {
+			i += 4
+		}
+		s.add(kindPopular, i)
+	}
+}
+
+// addPopularWords notes a text's words once more for a popular site, where
+// "login" does not mean what it does elsewhere.
+func (s *signs) addPopularWords(text string) {
+	for word, hash, rest := nextWord(text); word != ""; word, hash, rest = nextWord(rest) {
+		if len(word) >= minWord {
+			for i := range uint64(4) {
+				s.add(kindPopularWord, hash<<2|i)
+			}
+		}
+	}
+}
+
+// readHost reports whether the host counts as a popular site's.
+func (r *reader) readHost(s *signs, host string) (popular bool) {
 	s.add(kindBias, 0)
+	if isLocal(host) {
+		// No list has these, and they must not inherit the guilt of public addresses.
+		s.addPopular(false)
+		return true
+	}
 	if isAddress(host) {
 		// The digits say nothing that lasts, so this one sign has to weigh as much as a name.
 		for i := range uint64(8) {
 			s.add(kindAddress, i)
 		}
-		return
+		return false
 	}
 	suffix, platform := r.domains.suffix(host)
 	owned := strings.TrimSuffix(strings.TrimSuffix(host, suffix), ".")
@@ -48,23 +92,25 @@ func (r *reader) readHost(s *signs, host string) {
 	subdomain, name, site := owned[:max(nameStart-1, 0)], owned[nameStart:], host[nameStart:]
 
 	suffixHash := xxh3.HashString(suffix)
-	if r.domains[domainHash(site)]&rolePopular != 0 {
-		for i := range uint64(4) {
-			s.add(kindPopular, i<<1|uint64(min(len(subdomain), 1)))
-		}
+	setting := suffixHash
+	if popular = r.domains[domainHash(site)]&rolePopular != 0; popular {
+		setting = 0
+		s.addPopular(subdomain != "")
+		s.addPopularWords(subdomain[:min(len(subdomain), maxHostPart)])
 		s.add(kindPopularSite, xxh3.HashString(site))
 	} else {
 		s.add(kindSuffix, suffixHash)
 		s.add(kindTopLevel, xxh3.HashString(suffix[strings.LastIndexByte(suffix, '.')+1:]))
 		if platform {
 			s.add(kindPlatform, 0)
+			s.addGrams(kindTenantGram, name[:min(len(name), maxHostPart)])
 		}
-		r.readHostPart(s, kindName, name)
+		r.readHostPart(s, kindName, name, suffixHash)
 	}
 	if subdomain == "" {
-		return
+		return popular
 	}
-	r.readHostPart(s, kindSubdomain, subdomain)
+	r.readHostPart(s, kindSubdomain, subdomain, setting)
 	s.add(kindDepth, band(strings.Count(subdomain, ".")))
 	s.add(kindSuffixOfSubdomain, suffixHash)
 	for i := 0; i < maxPieces && subdomain != ""; i++ {
@@ -72,34 +118,37 @@ func (r *reader) readHost(s *signs, host string) {
 		label, subdomain, _ = strings.Cut(subdomain, ".")
 		s.add(kindLabel, xxh3.HashString(label))
 	}
+	return popular
 }
 
-// readHostPart notes the signs of a site's name or of its subdomain.
-func (r *reader) readHostPart(s *signs, first kind, text string) {
-	s.add(first, band(len(text)))
+// readHostPart notes the signs of a site's name or of its subdomain. The
+// setting is the hash of the suffix, or zero on a popular site.
+func (r *reader) readHostPart(s *signs, part kind, text string, setting uint64) {
+	s.add(part+partLength, band(len(text)))
 	text = text[:min(len(text), maxHostPart)]
-	s.addGrams(first+1, text)
+	s.addGrams(kindGram, text)
+	r.lexicon.addWords(s, part, text, setting)
 	digits := 0
 	for i := range len(text) {
 		if classes[text[i]] == '0' {
 			digits++
 		}
 	}
-	s.add(first+2, band(digits))
-	s.add(first+3, band(strings.Count(text, "-")))
-	s.add(first+4, shape(text, 6))
+	s.add(part+partDigits, band(digits))
+	s.add(part+partHyphens, band(strings.Count(text, "-")))
+	s.add(part+partShape, shape(text, 6))
 
 	surprise, length := r.spelling.surprise(text), len(text)+1
 	const usual = 4 * perBit // of a character in a name
-	s.add(first+5, uint64(3*surprise/length/perBit))
-	s.add(first+6, uint64(2*surprise/length/perBit)<<8|band(len(text))/3)
-	s.add(first+7, uint64(max((surprise-usual*length+50*perBit)/(5*perBit), 0)))
+	s.add(part+partSurprise, uint64(3*surprise/length/perBit))
+	s.add(part+partSurpriseByLength, uint64(2*surprise/length/perBit)<<8|band(len(text))/3)
+	s.add(part+partTotalSurprise, uint64(max((surprise-usual*length+50*perBit)/(5*perBit), 0)))
 	for word, hash, rest := nextWord(text); word != ""; word, hash, rest = nextWord(rest) {
 		s.add(kindHostWord, hash)
 	}
 }
 
-func (r *reader) readPath(s *signs, whole string) {
+func (r *reader) readPath(s *signs, whole, host string) {
 	s.add(kindPathLength, band(len(whole)))
 	if whole == "" {
 		return
@@ -119,14 +168,21 @@ func (r *reader) readPath(s *signs, whole string) {
 	var buffer [maxPath]byte
 	text := unsafe.String(&buffer[0], abridge(&buffer, whole))
 	s.addGrams(kindPathGram, text)
+	s.addGrams(kindGram, text[:min(len(text), maxLure)])
 	s.add(kindPathShape, shape(text, 4))
 	s.add(kindPathShape, ^shape(text, 8))
+	var echoes uint64
 	for word, hash, rest := nextWord(text); word != ""; word, hash, rest = nextWord(rest) {
 		s.add(kindPathWord, hash)
 		if len(word) > 3 {
 			s.add(kindPathSurprise, uint64(3*r.spelling.surprise(word)/(len(word)+1)/(2*perBit))<<8|band(len(word))/3)
+			if echoes < 2 && containsWord(host, word) {
+				echoes++
+			}
 		}
 	}
+	s.add(kindEcho, echoes)
+	s.add(kindEcho, ^echoes)
 	path, _, _ = strings.Cut(text, "?")
 	s.add(kindJoiners, band(strings.Count(path, "-")+strings.Count(path, "_")))
 	for i, more := 0, true; i < maxPieces && more; i++ {
@@ -134,6 +190,15 @@ func (r *reader) readPath(s *signs, whole string) {
 		segment, path, more = strings.Cut(path, "/")
 		s.add(kindSegment, shape(segment, 5)<<8|band(len(segment))/2)
 	}
+}
+
+// containsWord reports whether a word, in any letter case, is part of a host.
+func containsWord(host, word string) bool {
+	var buffer [maxPath]byte
+	for i := range len(word) {
+		buffer[i] = folded[word[i]]
+	}
+	return strings.Contains(host, unsafe.String(&buffer[0], len(word)))
 }
 
 // abridge copies the start of a path and returns the bytes written. A run of

@@ -1,9 +1,6 @@
 package ngram
 
-import (
-	"math"
-	"math/bits"
-)
+import "math/bits"
 
 // kind keeps signs of different meaning apart. The values are part of the
 // stored form: add to the end, and raise formatVersion.
@@ -31,13 +28,36 @@ const (
 	kindSegment
 	kindQuery
 	kindJoiners
+	kindEcho
+	// kindGram is shared by the name, the subdomain and the start of the path, so
+	// that a lure learned in one place is known in the others.
+	kindGram
+	kindTenantGram
+	kindPopularWord
 	// Each of these is the first of the kinds that describe a part of the host.
 	kindName      kind = 32
 	kindSubdomain kind = 48
 )
 
+// These are added to kindName or kindSubdomain.
+const (
+	partLength kind = iota
+	partDigits
+	partHyphens
+	partShape
+	partSurprise
+	partSurpriseByLength
+	partTotalSurprise
+	partFirstWord
+	partLastWord
+	partWordCount
+	partLongestWord
+	partWordPattern
+	partStrays
+)
+
 // maxSigns is more than the longest parts that are read can give.
-const maxSigns = 1536
+const maxSigns = 2048
 
 // signs holds the hashes of a key's signs: the host's, then the path's.
 type signs struct {
@@ -48,9 +68,18 @@ type signs struct {
 func (s *signs) host() []uint32 { return s.hashes[:s.ofHost] }
 func (s *signs) path() []uint32 { return s.hashes[s.ofHost:s.count] }
 
-// pathScale damps the sum of a long path, whose signs repeat each other.
-func (s *signs) pathScale() float32 {
-	return float32(math.Sqrt(math.Sqrt(60 / float64(s.count-s.ofHost+20))))
+// thin drops the share dropout of the signs. The salt picks which.
+func (s *signs) thin(salt uint32) {
+	keep := func(kept, hashes []uint32) []uint32 {
+		for _, hash := range hashes {
+			if float32((hash^salt)*0x9e3779b1) >= dropout*(1<<32) {
+				kept = append(kept, hash)
+			}
+		}
+		return kept
+	}
+	host := keep(s.hashes[:0], s.host())
+	s.ofHost, s.count = len(host), len(keep(host, s.path()))
 }
 
 // mix hashes a value of a kind to 64 bits, of which the upper are the best.
@@ -124,17 +153,21 @@ func band(n int) uint64 {
 	return uint64(4*length - 8 + n>>(length-3)&3)
 }
 
+func isLetter(c byte) bool { return (c|0x20)-'a' < 26 }
+
+// extendWord returns the hash of a word with one more letter, in any letter case.
+func extendWord(hash uint64, letter byte) uint64 { return hash*131 + uint64(letter|0x20) }
+
 // nextWord returns the first run of letters, its hash in any letter case, and
 // the text after it. The word is empty if there is none.
 func nextWord(text string) (word string, hash uint64, rest string) {
-	isLetter := func(i int) bool { return (text[i]|0x20)-'a' < 26 }
 	start := 0
-	for start < len(text) && !isLetter(start) {
+	for start < len(text) && !isLetter(text[start]) {
 		start++
 	}
 	end := start
-	for ; end < len(text) && isLetter(end); end++ {
-		hash = hash*131 + uint64(text[end]|0x20)
+	for ; end < len(text) && isLetter(text[end]); end++ {
+		hash = extendWord(hash, text[end])
 	}
 	return text[start:end], hash, text[end:]
 }

@@ -77,7 +77,19 @@ func TestPopularHomePagesPass(t *testing.T) {
 	}
 }
 
-// The limits lie a little beyond the model card's figures. They also catch a
+func TestLocalAddressesAndPopularLoginsPass(t *testing.T) {
+	detector := newDetector(t, detect.Config{})
+	for _, url := range []string{
+		"10.0.0.1", "192.168.1.1/admin", "172.16.0.4:8443/auth/signin", "169.254.0.7", "127.0.0.1:8080", "http://[::1]/",
+		"localhost:8080/login", "https://secure.example.com/account/signin",
+	} {
+		if result := detector.Check(url); result.Verdict != detect.Allow {
+			t.Errorf("%s: got %v, with the score %v", url, result.Verdict, result.Score)
+		}
+	}
+}
+
+// The limits lie a little beyond what the bundle does. They also catch a
 // change to the keys or the features that the bundle was not trained with.
 func TestUnseenSites(t *testing.T) {
 	bundle, detector := mustBundle(t), newDetector(t, detect.Config{})
@@ -86,8 +98,12 @@ func TestUnseenSites(t *testing.T) {
 		least, most float64
 	}{
 		{"benign/hackernews-2018.txt", 0, 0.005},
-		{"malicious/jpcert/202510.csv", 0.4, 1},
-		{"malicious/urlhaus-filter-2025.adblock.txt", 0.4, 1},
+		{"benign/kagi-smallweb-2026.txt", 0, 0.005},
+		{"benign/tranco-100k.txt", 0, 0.005},
+		// Two link shorteners and one site builder hold 70% of these.
+		{"malicious/phishtank-2026.csv.gz", 0.25, 1},
+		{"malicious/jpcert/202510.csv", 0.75, 1},
+		{"malicious/urlhaus-filter-2025.adblock.txt", 0.85, 1},
 	} {
 		t.Run(c.list, func(t *testing.T) {
 			keys := slices.DeleteFunc(listedKeys(t, c.list), func(key string) bool { return bundle.SeenSite(canon.Site(key)) })
