@@ -22,8 +22,8 @@ const (
 	Test
 )
 
-// shares holds each part's share of the records.
-var shares = [...]float64{Train: 0.60, Validation: 0.25, Test: 0.15}
+// shares holds a number for each part.
+type shares [Test + 1]float64
 
 // String returns "train", "validation", "test" or "unused".
 func (p Part) String() string {
@@ -46,15 +46,29 @@ type SplitOptions struct {
 	// MaxPerClass caps the records of each category, and MaxPerSite those of each
 	// site and class. A cap takes distinct records before repeats. 0 is no cap.
 	MaxPerClass, MaxPerSite int
+	// TrainShare is the training part's share, from 0.1 to 0.9. Zero means 0.6.
+	// Validation and test divide the rest as 25 to 15.
+	TrainShare float64
 }
 
-// Split deals the records 60/25/15 into training, validation and test parts,
-// each category in those shares as nearly as it can. Records with the same key
-// or the same values go to one part. The result depends on the seed and the
-// records, not on their order. It is an error if a part would lack a class.
+func (o SplitOptions) shares() shares {
+	if o.TrainShare == 0 || o.TrainShare == 0.60 {
+		return shares{Train: 0.60, Validation: 0.25, Test: 0.15}
+	}
+	rest := 1 - o.TrainShare
+	return shares{Train: o.TrainShare, Validation: rest * 25 / 40, Test: rest * 15 / 40}
+}
+
+// Split deals the records into training, validation and test parts, by default
+// 60/25/15, each category in those shares as nearly as it can. Records with the
+// same key or the same values go to one part. The result depends on the seed and
+// the records, not on their order. It is an error if a part would lack a class.
 func Split(records []Record, opts SplitOptions) ([]Part, error) {
 	if opts.MaxPerClass < 0 || opts.MaxPerSite < 0 {
 		return nil, errors.New("a cap on records cannot be negative")
+	}
+	if opts.TrainShare != 0 && !(opts.TrainShare >= 0.1 && opts.TrainShare <= 0.9) {
+		return nil, fmt.Errorf("the training share is %v: give 0.1 to 0.9", opts.TrainShare)
 	}
 	if opts.BySite && slices.ContainsFunc(records, func(r Record) bool { return r.Key == "" }) {
 		return nil, errors.New("cannot split by site: the table has no URLs; split by row")
@@ -68,9 +82,9 @@ func Split(records []Record, opts SplitOptions) ([]Part, error) {
 	groups := groupLots(records, lots, totals, opts.BySite)
 
 	parts := make([]Part, len(records))
-	filled := make([][len(shares)]float64, len(totals))
+	filled := make([]shares, len(totals))
 	for _, g := range groups {
-		part := emptiestPart(g, filled, totals)
+		part := emptiestPart(g, opts.shares(), filled, totals)
 		for _, m := range g.members {
 			parts[m.index] = part
 			filled[m.stratum][part]++
@@ -145,7 +159,7 @@ func applyCaps(records []Record, lots []lot, opts SplitOptions) []lot {
 
 // emptiestPart picks the part that is least full, relative to its share, with
 // half of the group in it. This is the Sainte-Laguë rule for dealing seats.
-func emptiestPart(g group, filled [][len(shares)]float64, totals []float64) Part {
+func emptiestPart(g group, wanted shares, filled []shares, totals []float64) Part {
 	counts := make(map[int]float64, 1)
 	for _, m := range g.members {
 		counts[m.stratum]++
@@ -155,7 +169,7 @@ func emptiestPart(g group, filled [][len(shares)]float64, totals []float64) Part
 		fullness := 0.0
 		for _, m := range g.members {
 			total := totals[m.stratum]
-			fullness += (filled[m.stratum][part] + counts[m.stratum]/2) / (shares[part] * total * total)
+			fullness += (filled[m.stratum][part] + counts[m.stratum]/2) / (wanted[part] * total * total)
 		}
 		if best == Unused || fullness < least {
 			best, least = part, fullness
@@ -166,7 +180,7 @@ func emptiestPart(g group, filled [][len(shares)]float64, totals []float64) Part
 
 func checkParts(strata []bucket, parts []Part, groups []group, opts SplitOptions) error {
 	for _, malicious := range []bool{false, true} {
-		var present [len(shares)]bool
+		var present [Test + 1]bool
 		distinct := 0
 		for _, g := range groups {
 			if slices.ContainsFunc(g.members, func(m lot) bool { return strata[m.stratum].malicious == malicious }) {
@@ -182,7 +196,7 @@ func checkParts(strata []bucket, parts []Part, groups []group, opts SplitOptions
 			if opts.BySite {
 				unit = "sites"
 			}
-			return fmt.Errorf("too few %s %s to split 60/25/15: with %d, the %s part gets none; add data", className(malicious), unit, distinct, part)
+			return fmt.Errorf("too few %s %s to split: with %d, the %s part gets none; add data", className(malicious), unit, distinct, part)
 		}
 	}
 	return nil

@@ -130,7 +130,7 @@ func TestSplitErrors(t *testing.T) {
 		records []dataset.Record
 		opts    dataset.SplitOptions
 	}{
-		"too few benign distinct records to split 60/25/15: with 3": {dataset.Synthetic(6, 1).Records, dataset.SplitOptions{}},
+		"too few benign distinct records to split: with 3": {dataset.Synthetic(6, 1).Records, dataset.SplitOptions{}},
 		"with 0":             {},
 		"table has no URLs":  {table, dataset.SplitOptions{BySite: true}},
 		"cannot be negative": {table, dataset.SplitOptions{MaxPerSite: -1}},
@@ -161,4 +161,28 @@ func TestSplitKeepsIdenticalRecordsTogether(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTrainShare(t *testing.T) {
+	records := dataset.Synthetic(4000, 1).Records
+	for share, want := range map[float64][4]int{0: {0, 2400, 1000, 600}, 0.6: {0, 2400, 1000, 600}, 0.8: {0, 3200, 500, 300}, 0.2: {0, 800, 2000, 1200}} {
+		parts, err := dataset.Split(records, dataset.SplitOptions{Seed: 1, TrainShare: share})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got [4]int
+		for _, part := range parts {
+			got[part]++
+		}
+		for part := range got {
+			if off := got[part] - want[part]; off < -4 || off > 4 {
+				t.Errorf("share %v: got %v, want about %v", share, got, want)
+			}
+		}
+	}
+	for _, share := range []float64{-1, 0.05, 1, 80, math.NaN()} {
+		if _, err := dataset.Split(records, dataset.SplitOptions{TrainShare: share}); err == nil {
+			t.Errorf("the share %v was accepted", share)
+		}
+	}
 }

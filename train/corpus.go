@@ -45,6 +45,7 @@ func splitCorpus(cfg Config) (*corpus, []byte, error) {
 	s := cfg.Settings
 	parts, err := dataset.Split(cfg.Data.Records, dataset.SplitOptions{
 		Seed: s.Search.Seed, BySite: s.SplitBy == splitBySite, MaxPerClass: s.MaxPerClass, MaxPerSite: s.MaxPerSite,
+		TrainShare: s.TrainShare,
 	})
 	if err != nil {
 		return nil, nil, err

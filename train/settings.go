@@ -30,6 +30,8 @@ type Settings struct {
 	FinalEpochs int `json:"final_epochs"`
 	// SplitBy is "row" or "site".
 	SplitBy string `json:"split_by"`
+	// TrainShare is the share of the rows to train on. Zero means 0.6.
+	TrainShare float64 `json:"train_share,omitempty"`
 	// MaxPerClass and MaxPerSite cap the rows of each category, and of each site
 	// and class. Zero means no cap.
 	MaxPerClass int `json:"max_per_class"`
