@@ -100,9 +100,8 @@ func TestUnseenSites(t *testing.T) {
 		{"benign/hackernews-2018.txt", 0, 0.005},
 		{"benign/kagi-smallweb-2026.txt", 0, 0.005},
 		{"benign/tranco-100k.txt", 0, 0.005},
-		// Two link shorteners and one site builder hold 70% of these.
-		{"malicious/phishtank-2026.csv.gz", 0.25, 1},
-		{"malicious/jpcert/202510.csv", 0.75, 1},
+		{"malicious/phishtank-2026.csv.gz", 0.45, 1},
+		{"malicious/jpcert/202510.csv", 0.80, 1},
 		{"malicious/urlhaus-filter-2025.adblock.txt", 0.85, 1},
 	} {
 		t.Run(c.list, func(t *testing.T) {

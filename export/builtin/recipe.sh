@@ -90,7 +90,7 @@ done
 # The rate is half the preset's, because unfamiliar links are blocked several
 # times as often as the validation URLs.
 "$work/deepbf" train --preset web --seed 1 --max-false-positive-rate 0.0005 \
-	--max-per-site 10 --source-weights "$weights" \
+	--train-share 0.8 --max-per-site 10 --source-weights "$weights" \
 	--popular "$work/tranco-10k.txt" --popular "$web/benign/majestic-10k-2022.csv" \
 	--population 20 --generations 8 --epochs 3 --search-rows 60000 --finalists 4 --final-epochs 10 \
 	--output "$work/run" "$@"
