@@ -52,6 +52,7 @@ func (r *Run) WriteCandidatesCSV(w io.Writer) error {
 		column("generation", r.Candidates, func(c row) int { return c.Generation }),
 		column("architecture", r.Candidates, func(c row) string { return c.Architecture.String() }),
 		column("parameters", r.Candidates, func(c row) int { return c.Parameters }),
+		column("mflop", r.Candidates, func(c row) float64 { return c.Architecture.FLOPs(r.Settings.Search.Side) / 1e6 }),
 		column("status", r.Candidates, func(c row) string { return dataset.SafeCell(string(c.Status)) }),
 		column("fitness", r.Candidates, func(c row) float64 { return c.Fitness }),
 		column("loss", r.Candidates, func(c row) float64 { return c.Loss }),
