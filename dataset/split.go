@@ -52,11 +52,9 @@ type SplitOptions struct {
 }
 
 func (o SplitOptions) shares() shares {
-	if o.TrainShare == 0 || o.TrainShare == 0.60 {
-		return shares{Train: 0.60, Validation: 0.25, Test: 0.15}
-	}
-	rest := 1 - o.TrainShare
-	return shares{Train: o.TrainShare, Validation: rest * 25 / 40, Test: rest * 15 / 40}
+	train := cmp.Or(o.TrainShare, 0.6)
+	rest := 1 - train
+	return shares{Train: train, Validation: rest * 25 / 40, Test: rest * 15 / 40}
 }
 
 // Split deals the records into training, validation and test parts, by default
@@ -82,9 +80,9 @@ func Split(records []Record, opts SplitOptions) ([]Part, error) {
 	groups := groupLots(records, lots, totals, opts.BySite)
 
 	parts := make([]Part, len(records))
-	filled := make([]shares, len(totals))
+	wanted, filled := opts.shares(), make([]shares, len(totals))
 	for _, g := range groups {
-		part := emptiestPart(g, opts.shares(), filled, totals)
+		part := emptiestPart(g, wanted, filled, totals)
 		for _, m := range g.members {
 			parts[m.index] = part
 			filled[m.stratum][part]++

@@ -114,10 +114,11 @@ func (p *checkPrinter) stream(cmd *cobra.Command) error {
 		case line, open := <-lines:
 			if !open {
 				// Rules that block nothing are skipped too, and got no answer.
+				skipped := 0
 				for _, file := range files {
-					refused -= file.Skipped
+					skipped += file.Skipped
 				}
-				if refused < 0 {
+				if skipped > refused {
 					notifySkipped(cmd, files)
 				}
 				return readErr

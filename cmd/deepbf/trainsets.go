@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/moby/sys/atomicwriter"
 	"github.com/spf13/cobra"
 
 	"github.com/deepbf/deepbf/train"
@@ -44,7 +43,7 @@ func (t *trainCommand) runEachSet(cmd *cobra.Command, args []string, cfg train.C
 	if err := train.WriteSetsCSV(&table, setResults(runs)); err != nil {
 		return err
 	}
-	if err := atomicwriter.WriteFile(filepath.Join(parent, "results.csv"), table.Bytes(), 0o644); err != nil {
+	if err := writeOutput(filepath.Join(parent, "results.csv"), table.Bytes()); err != nil {
 		return err
 	}
 	return printSets(cmd, runs, t.json)
