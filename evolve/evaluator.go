@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -65,7 +66,8 @@ type Evaluator interface {
 
 // Local returns an Evaluator that trains up to workers candidates at once, and
 // at least one. The costliest start first, so that the workers finish together.
-// A panic in train is a Failed result.
+// A panic in train is a Failed result, whose Reason begins with "internal error"
+// and holds the stack.
 func Local(workers int, train TrainFunc) Evaluator {
 	return local{max(workers, 1), train}
 }
@@ -93,7 +95,7 @@ func (l local) Evaluate(ctx context.Context, tasks []Task, done func(Task, Resul
 			defer mu.Unlock()
 			defer func() {
 				if cause := recover(); cause != nil {
-					refused = fmt.Errorf("internal error: %v", cause)
+					refused = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
 					err = refused
 				}
 			}()
@@ -111,7 +113,7 @@ func costliestFirst(a, b Task) int { return cmp.Compare(b.FLOPs, a.FLOPs) }
 func (l local) trainSafely(ctx context.Context, task Task) (result Result, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			result, err = Result{Status: Failed, Reason: fmt.Sprint("internal error: ", cause)}, nil
+			result, err = Result{Status: Failed, Reason: fmt.Sprintf("internal error: %v\n%s", cause, debug.Stack())}, nil
 		}
 	}()
 	result, err = l.train(ctx, task)

@@ -58,9 +58,11 @@ type Progress struct {
 	Left time.Duration
 }
 
-func (c Config) progress(p Progress) {
-	if c.Progress != nil {
-		c.Progress(p)
+func (c Config) progress(stage Stage) func(done float64, total int, best float64, left time.Duration) {
+	return func(done float64, total int, best float64, left time.Duration) {
+		if c.Progress != nil {
+			c.Progress(Progress{Stage: stage, Done: done, Total: total, Best: best, Left: left})
+		}
 	}
 }
 

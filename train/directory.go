@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -10,151 +11,142 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/gofrs/flock"
-
 	"github.com/deepbf/deepbf/dataset"
+	"github.com/deepbf/deepbf/train/internal/split"
+	"github.com/deepbf/deepbf/train/internal/store"
 )
 
-// The files of a run directory.
+// The latest formats of run.json and result.json. A run of the first release stays
+// at 1; that release must not continue any other, whose revision it would ignore.
 const (
-	startFile       = "run.json"
-	splitFile       = "split.csv"
-	recordsFile     = "records.jsonl.gz"
-	journalFile     = "candidates.jsonl"
-	historyFile     = "history.json"
-	finalistsFolder = "finalists"
-	resultFile      = "result.json"
-	bundleFile      = "model.bundle"
-	lockFile        = "lock"
+	startVersion  = 2
+	resultVersion = 1
 )
-
-var runFiles = []string{startFile, splitFile, recordsFile, journalFile, historyFile, finalistsFolder, resultFile, bundleFile}
-
-func runFile(dir, name string) string { return filepath.Join(dir, name) }
 
 // startRecord is run.json: what a run was started with.
 type startRecord struct {
-	Settings Settings       `json:"settings"`
-	Command  string         `json:"command"`
-	Files    []dataset.File `json:"files"`
+	Settings Settings `json:"settings"`
+	split.Versions
+	Command string         `json:"command"`
+	Files   []dataset.File `json:"files"`
 	// RecordsSHA256 is the digest of the lines in records.jsonl.gz.
 	RecordsSHA256 string   `json:"records_sha256"`
 	Notices       []string `json:"notices"`
 	Warnings      []string `json:"warnings"`
 }
 
+func readStart(dir store.Dir) (start startRecord, err error) {
+	err = store.Read(dir.Path(store.StartFile), startVersion, &start)
+	return start, err
+}
+
+func (s startRecord) save(dir store.Dir) error {
+	version := startVersion
+	if s.FirstRelease() {
+		version = 1
+	}
+	return store.Write(dir.Path(store.StartFile), version, s)
+}
+
+// begin splits the data, locks the run directory and stores the split in it. In a
+// run that goes on, the preset, settings and rows become those that it began with.
+func (p *pipeline) begin() (unlock func() error, err error) {
+	c, table, err := split.Split(p.Data, p.Settings.splitOptions())
+	if err != nil {
+		return nil, err
+	}
+	c.URLs, c.Popular = p.URLs, p.Popular
+	records, digest, err := c.Encode()
+	if err != nil {
+		return nil, err
+	}
+	p.corpus, p.start = c, startRecord{
+		Settings: p.Settings, Versions: c.Versions, Command: p.Command, Files: p.Data.Files, RecordsSHA256: digest,
+		Notices: p.Data.Notices, Warnings: c.Warnings(p.Settings.MaxFalsePositiveRate),
+	}
+	if p.Dir == "" {
+		if p.Dir, err = p.defaultDir(); err != nil {
+			return nil, err
+		}
+	}
+	if err := p.dir().CheckVacant(); err != nil {
+		return nil, err
+	}
+	if unlock, err = p.dir().Lock(); err != nil {
+		return nil, err
+	}
+	if err = p.admit(); err == nil && p.corpus == c {
+		err = cmp.Or(store.WriteFile(p.dir().Path(store.SplitFile), table), store.WriteFile(p.dir().Path(store.RecordsFile), records))
+	}
+	if err != nil {
+		return nil, errors.Join(err, unlock())
+	}
+	c = p.corpus
+	p.notice(fmt.Sprintf("%s: %d training, %d validation and %d test rows", p.Dir, len(c.Train), len(c.Validation), len(c.Test)))
+	for _, warning := range p.start.Warnings {
+		p.notice("warning: " + warning)
+	}
+	return unlock, nil
+}
+
 // defaultDir names a run after what fixes it, so that the same command finds it
-// again, with more generations too.
-func defaultDir(start startRecord) (string, error) {
-	start.Settings.Search.Generations = 0
-	settings, err := json.Marshal(start.Settings)
-	digest := sha256.Sum256(append(settings, start.RecordsSHA256...))
-	return filepath.Join("runs", fmt.Sprintf("%s-%x", start.Settings.Preset, digest[:4])), err
-}
-
-// lockDir makes the run directory and keeps other processes out of it. The
-// system lifts the lock when the process dies.
-func lockDir(dir string) (unlock func() error, err error) {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return nil, fmt.Errorf("making the run directory: %w", err)
+// again, with more generations too. An earlier release gave that run another name.
+func (p *pipeline) defaultDir() (string, error) {
+	const parent = "runs"
+	s := p.Settings
+	s.Search.Generations = 0
+	settings, err := json.Marshal(s)
+	digest := sha256.Sum256(append(settings, p.start.RecordsSHA256...))
+	name := filepath.Join(parent, fmt.Sprintf("%s-%x", s.Preset, digest[:4]))
+	if _, err := os.Lstat(name); err == nil {
+		return name, nil
 	}
-	lock := flock.New(runFile(dir, lockFile), flock.SetPermissions(0o644))
-	if locked, err := lock.TryLock(); err != nil {
-		return nil, fmt.Errorf("locking %s: %w", dir, err)
-	} else if !locked {
-		return nil, fmt.Errorf("%s is in use: another process is training in it; wait for that one, or choose another directory", dir)
-	}
-	return lock.Unlock, nil
-}
-
-// admit checks that a locked directory is new, or holds a run that start continues.
-func admit(dir string, start startRecord) error {
-	var stored startRecord
-	switch err := readSealed(runFile(dir, startFile), &stored); {
-	case errors.Is(err, fs.ErrNotExist):
-		for _, name := range runFiles {
-			if _, err := os.Lstat(runFile(dir, name)); err == nil {
-				return fmt.Errorf("%s is not a run directory (it has no %s), and its %s would be overwritten: choose another", dir, startFile, name)
+	others, _ := filepath.Glob(filepath.Join(parent, s.Preset+"-"+strings.Repeat("[0-9a-f]", 8))) // the pattern is sound
+	for _, other := range others {
+		if stored, err := readStart(store.Dir(other)); err == nil {
+			if _, _, err := p.resume(store.Dir(other), p.start, stored); err == nil {
+				return other, nil
 			}
 		}
-		return nil
-	case err != nil:
+	}
+	return name, err
+}
+
+// admit starts a run in the locked directory, or takes up the one that it holds.
+func (p *pipeline) admit() error {
+	stored, err := readStart(p.dir())
+	if errors.Is(err, fs.ErrNotExist) {
+		return p.start.save(p.dir())
+	} else if err != nil {
 		return err
 	}
-	if err := start.continues(stored, finishedGenerations(dir)); err != nil {
-		return fmt.Errorf("cannot continue the run in %s: %w; repeat its command, or choose another directory", dir, err)
+	start, rows, err := p.resume(p.dir(), p.start, stored)
+	if err != nil {
+		return fmt.Errorf("cannot continue the run in %s: %w; repeat its command, or choose another directory", p.Dir, err)
 	}
-	removeLeftovers(dir)
-	removeLeftovers(runFile(dir, finalistsFolder))
-	return nil
-}
-
-func (s startRecord) continues(stored startRecord, finished int) error {
-	// Other columns give another side, and that is a matter of the data.
-	s.Settings.Search.Side = stored.Settings.Search.Side
-	if err := s.Settings.continues(stored.Settings); err != nil {
+	if start.Settings.Revision != p.Settings.Revision || rows != nil {
+		p.notice(fmt.Sprintf("%s goes on as it began, with its own split and the defaults of revision %d of its preset; a new directory gets this release's",
+			p.Dir, start.Settings.Revision))
+	}
+	p.start, p.Settings, p.corpus = start, start.Settings, cmp.Or(rows, p.corpus)
+	p.corpus.Versions = start.Versions
+	if p.preset, err = recordedPreset(p.Settings.Preset, p.Settings.Revision); err != nil {
 		return err
 	}
-	if s.RecordsSHA256 != stored.RecordsSHA256 {
-		return fmt.Errorf("it was started with different data (%s; now %s)", describeFiles(stored.Files), describeFiles(s.Files))
+	p.dir().RemoveLeftovers()
+	if err := start.save(p.dir()); err != nil {
+		return err
 	}
-	if asked := s.Settings.Search.Generations; asked < finished {
-		return fmt.Errorf("it has finished %d generations, more than the %d asked for", finished, asked)
-	}
-	return nil
-}
-
-func describeFiles(files []dataset.File) string {
-	const shown = 3
-	var names []string
-	for _, file := range files[:min(len(files), shown)] {
-		names = append(names, fmt.Sprintf("%q with SHA-256 %.8s", file.Name, file.SHA256))
-	}
-	if len(files) > shown {
-		names = append(names, fmt.Sprintf("%d more files", len(files)-shown))
-	}
-	return strings.Join(names, ", ")
-}
-
-func finishedGenerations(dir string) int {
-	var record searchRecord
-	if readSealed(runFile(dir, historyFile), &record) != nil || record.History == nil {
-		return 0
-	}
-	return len(record.History.Generations)
+	return reopen(p.dir())
 }
 
 // reopen marks a run that its time limit ended as in progress again. Its result
 // stays usable until the search brings another.
-func reopen(dir string) error {
+func reopen(dir store.Dir) error {
 	var result resultRecord
-	if readSealed(runFile(dir, resultFile), &result) != nil || !result.TimedOut {
+	if store.Read(dir.Path(store.ResultFile), resultVersion, &result) != nil || !result.TimedOut {
 		return nil
 	}
 	result.Generations = 0
-	return writeSealed(runFile(dir, resultFile), result)
-}
-
-// removeLeftovers removes the half-written files of a process that was killed.
-func removeLeftovers(dir string) {
-	entries, _ := os.ReadDir(dir) // a leftover that stays does no harm
-	for _, entry := range entries {
-		rest, temporary := strings.CutPrefix(entry.Name(), ".tmp-")
-		ours := filepath.Base(dir) == finalistsFolder
-		for _, name := range runFiles {
-			ours = ours || strings.HasPrefix(rest, name)
-		}
-		if temporary && ours {
-			_ = os.Remove(filepath.Join(dir, entry.Name()))
-		}
-	}
-}
-
-// Paths returns the files that hold the run, whether they exist yet or not.
-func (r *Run) Paths() []string {
-	var paths []string
-	for _, name := range runFiles {
-		paths = append(paths, runFile(r.Dir, name))
-	}
-	return paths
+	return store.Write(dir.Path(store.ResultFile), resultVersion, result)
 }

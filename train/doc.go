@@ -1,6 +1,6 @@
 // Package train is the pipeline from labelled records to a bundle:
 //
-//	split → features and scaler → genetic search → final training → threshold → test → bundle
+//	split → inputs → search → final training → bundle
 //
 // [Train] runs it in a run directory, which records every candidate as it is
 // scored. Called again with the same data and settings it continues where it

@@ -7,9 +7,11 @@ import (
 	"slices"
 
 	"github.com/deepbf/deepbf/dataset"
-	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/model/metrics"
+	"github.com/deepbf/deepbf/train/internal/bundle"
+	"github.com/deepbf/deepbf/train/internal/inputs"
+	"github.com/deepbf/deepbf/train/internal/split"
 )
 
 // Evaluation is how a bundle does on labelled records.
@@ -48,15 +50,15 @@ type Seen struct {
 }
 
 // Evaluate measures a bundle on all of the data's records.
-func Evaluate(ctx context.Context, bundle *export.Bundle, data *dataset.Data) (*Evaluation, error) {
+func Evaluate(ctx context.Context, b *export.Bundle, data *dataset.Data) (*Evaluation, error) {
 	if data == nil || len(data.Records) == 0 {
 		return nil, errors.New("there are no records to evaluate")
 	}
-	e, err := evaluate(ctx, bundle, data.Columns, data.Records, bundle.SeenURL, bundle.SeenSite)
+	e, err := evaluate(ctx, b, versionsOf(b).Site, data.Columns, data.Records, b.SeenURL, b.SeenSite)
 	if err != nil {
 		return nil, err
 	}
-	seen := bundle.Manifest().Seen
+	seen := b.Manifest().Seen
 	e.Seen.URLErrorRate, e.Seen.SiteErrorRate = seen.URLErrorRate, seen.SiteErrorRate
 	e.Seen.Unknown = seen.URLs > 0 && (seen.Sites == 0) != (e.Seen.Sites == 0)
 	return &e, nil
@@ -64,7 +66,7 @@ func Evaluate(ctx context.Context, bundle *export.Bundle, data *dataset.Data) (*
 
 // Evaluate loads the run's bundle and measures it on the run's test rows again.
 func (r *Run) Evaluate(ctx context.Context) (*Evaluation, error) {
-	bundle, err := r.Bundle()
+	b, err := r.Bundle()
 	if err != nil {
 		return nil, err
 	}
@@ -72,12 +74,12 @@ func (r *Run) Evaluate(ctx context.Context) (*Evaluation, error) {
 	if err != nil {
 		return nil, err
 	}
-	e, err := evaluateSplit(ctx, bundle, c)
+	e, err := evaluateSplit(ctx, b, c)
 	return &e, err
 }
 
-func evaluateSplit(ctx context.Context, bundle *export.Bundle, c *corpus) (Evaluation, error) {
-	known, err := project(bundle.Classifier().Spec(), c.columns, slices.Concat(c.train, c.validation))
+func evaluateSplit(ctx context.Context, b *export.Bundle, c *split.Corpus) (Evaluation, error) {
+	known, err := inputs.Project(b.Classifier().Spec(), c.Columns, slices.Concat(c.Train, c.Validation))
 	if err != nil {
 		return Evaluation{}, err
 	}
@@ -85,41 +87,41 @@ func evaluateSplit(ctx context.Context, bundle *export.Bundle, c *corpus) (Evalu
 	for _, r := range known {
 		urls[cmp.Or(r.Key, r.FilterKey)] = true
 		if r.Key != "" {
-			sites[canon.Site(r.Key)] = true
+			sites[c.Site(r.Key)] = true
 		}
 	}
-	return evaluate(ctx, bundle, c.columns, c.test, func(key string) bool { return urls[key] }, func(site string) bool { return sites[site] })
+	return evaluate(ctx, b, c.Site, c.Columns, c.Test, func(key string) bool { return urls[key] }, func(site string) bool { return sites[site] })
 }
 
-func evaluate(ctx context.Context, bundle *export.Bundle, columns []string, records []dataset.Record, seenURL, seenSite func(string) bool) (Evaluation, error) {
-	e := Evaluation{Threshold: bundle.Manifest().Threshold, DecidedBy: map[export.Source]int{}}
-	s, err := scoreRecords(ctx, bundle.Classifier(), columns, records)
+func evaluate(ctx context.Context, b *export.Bundle, siteOf func(string) string, columns []string, records []dataset.Record, seenURL, seenSite func(string) bool) (Evaluation, error) {
+	e := Evaluation{Threshold: b.Manifest().Threshold, DecidedBy: map[export.Source]int{}}
+	s, err := bundle.Score(ctx, b.Classifier(), siteOf, columns, records)
 	if err != nil {
 		return e, err
 	}
-	judgements, err := bundle.Judge(ctx, s.records)
+	judgements, err := b.Judge(ctx, s.Records)
 	if err != nil {
 		return e, err
 	}
-	e.Test, e.ROC = metrics.Measure(s.samples, e.Threshold), metrics.Curve(s.samples)
+	e.Test, e.ROC = metrics.Measure(s.Samples, e.Threshold), metrics.Curve(s.Samples)
 	var confusion metrics.Confusion
 	for i, judgement := range judgements {
 		confusion.Add(records[i].Malicious, judgement.Blocked)
 		e.DecidedBy[judgement.Source]++
 	}
 	e.WholeBundle = confusion.Verdicts()
-	e.Categories = e.slices(s.samples, judgements, func(i int) string { return records[i].Category })
-	e.Sources = e.slices(s.samples, judgements, func(i int) string { return records[i].Source })
+	e.Categories = e.slices(s.Samples, judgements, func(i int) string { return records[i].Category })
+	e.Sources = e.slices(s.Samples, judgements, func(i int) string { return records[i].Source })
 
 	urls, sites := map[string]bool{}, map[string]bool{}
 	var unseen []metrics.Sample
-	for i, r := range s.records {
+	for i, r := range s.Records {
 		key := cmp.Or(r.Key, r.FilterKey)
 		urls[key] = seenURL(key)
 		if r.Key != "" {
-			site := canon.Site(r.Key)
+			site := siteOf(r.Key)
 			if sites[site] = seenSite(site); !sites[site] {
-				unseen = append(unseen, s.samples[i])
+				unseen = append(unseen, s.Samples[i])
 			}
 		}
 	}
@@ -139,34 +141,7 @@ func countTrue(set map[string]bool) (count int) {
 	return count
 }
 
-// scored is records with the model's score for each.
-type scored struct {
-	records []export.Record
-	samples []metrics.Sample
-}
-
-// scoreRecords scores records, and groups the samples by site, or for table
-// rows by their values.
-func scoreRecords(ctx context.Context, classifier *export.Classifier, columns []string, records []dataset.Record) (scored, error) {
-	projected, err := project(classifier.Spec(), columns, records)
-	if err != nil {
-		return scored{}, err
-	}
-	scores, err := classifier.ScoreRecords(ctx, projected)
-	if err != nil {
-		return scored{}, err
-	}
-	groups := map[string]int{}
-	samples := make([]metrics.Sample, len(records))
-	for i, r := range projected {
-		group := r.FilterKey
-		if r.Key != "" {
-			group = canon.Site(r.Key)
-		}
-		if groups[group] == 0 {
-			groups[group] = len(groups) + 1
-		}
-		samples[i] = metrics.Sample{Score: scores[i], Malicious: r.Malicious, Group: groups[group]}
-	}
-	return scored{projected, samples}, nil
+func versionsOf(b *export.Bundle) split.Versions {
+	spec := b.Classifier().Spec()
+	return split.Versions{CanonVersion: spec.CanonVersion, LexicalVersion: spec.LexicalVersion}
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/deepbf/deepbf/dataset"
@@ -12,6 +11,7 @@ import (
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/export/filter"
 	"github.com/deepbf/deepbf/model/metrics"
+	"github.com/deepbf/deepbf/train/internal/fit"
 )
 
 func TestTheReloadedBundleGivesTheRunsFigures(t *testing.T) {
@@ -32,7 +32,7 @@ func TestTheReloadedBundleGivesTheRunsFigures(t *testing.T) {
 func TestEvaluationTellsTheModelFromTheBundle(t *testing.T) {
 	run := must(Train(t.Context(), tiny(t)))(t)
 	bundle := must(run.Export(t.Context(), ExportOptions{TrueLabels: true, Block: []export.Entry{{Key: "new.example.org/", HostOnly: true}}}))(t)
-	known := must(run.corpus())(t).train
+	known := must(run.corpus())(t).Train
 	e := must(Evaluate(t.Context(), bundle, &dataset.Data{Records: known}))(t)
 	if e.WholeBundle.Accuracy != 1 || e.Test.Accuracy != run.Result.Train.Accuracy || e.Test.Accuracy == 1 {
 		t.Errorf("on training rows the bundle has %v and the model %v; the run says %v", e.WholeBundle.Accuracy, e.Test.Accuracy, run.Result.Train.Accuracy)
@@ -109,7 +109,7 @@ func TestExportTakesAnotherCandidateOrThreshold(t *testing.T) {
 	if m.Architecture.String() != other.Architecture.String() {
 		t.Errorf("got %v, want %v", m.Architecture, other.Architecture)
 	}
-	if rate := m.Metrics.Validation.FalsePositiveRate; rate > 0.1 || m.Threshold == evenThreshold {
+	if rate := m.Metrics.Validation.FalsePositiveRate; rate > 0.1 || m.Threshold == fit.EvenThreshold {
 		t.Errorf("threshold %v blocks %v of benign validation rows", m.Threshold, rate)
 	}
 	_, err := run.Export(t.Context(), ExportOptions{Candidate: "../x"})
@@ -122,30 +122,5 @@ func TestThePaperPresetUsesThePapersFilter(t *testing.T) {
 	cfg.Settings.Architecture, cfg.Settings.Search.Epochs = "conv(4,3) maxpool(4) dense(8) batchnorm crelu", 2
 	if f := must(Train(t.Context(), cfg))(t).Result.Filters; f.Kind != filter.Paper || f.Benign.FalseHitRate+f.Malicious.FalseHitRate == 0 {
 		t.Errorf("got %+v", f)
-	}
-}
-
-func TestWarnings(t *testing.T) {
-	long := strings.Repeat("x", 60)
-	narrow := &corpus{
-		train:      []dataset.Record{{Key: "a.example.com/" + long}, {Key: "bad.test/", Malicious: true}},
-		validation: []dataset.Record{{Key: "example.org/" + long}},
-		test:       []dataset.Record{{Key: "b.example.com/"}, {Key: "new.test/"}},
-	}
-	got := strings.Join(warnings(narrow, Settings{MaxFalsePositiveRate: 0.001}), "\n")
-	for _, want := range []string{
-		"the 2 benign training and validation URLs come from 2 sites", "0 of 2 have at most 40 bytes (the shortest has 79)",
-		"1 of 2 test URLs (50.0%) are from 1 sites", "1 benign validation rows are too few",
-	} {
-		if !strings.Contains(got, want) {
-			t.Errorf("no warning says %q:\n%s", want, got)
-		}
-	}
-	wide := &corpus{test: []dataset.Record{{Key: "new.test/"}}}
-	for i := range fewSites {
-		wide.train = append(wide.train, dataset.Record{Key: "site" + string(rune('a'+i%26)) + strings.Repeat("o", i/26) + ".test/"})
-	}
-	if got := warnings(wide, Settings{}); len(got) > 0 {
-		t.Errorf("wide data gets %q", got)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"flag"
 	"fmt"
 	"maps"
 	"math"
@@ -18,26 +17,13 @@ import (
 	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/model/metrics"
+	"github.com/deepbf/deepbf/train/internal/final"
+	"github.com/deepbf/deepbf/train/internal/search"
+	"github.com/deepbf/deepbf/train/internal/store"
 )
 
 // version1Dir is a finished run in format 1, which every release must open.
 const version1Dir = "testdata/run-v1"
-
-var update = flag.Bool("update", false, "write the fixture anew; only for a new format version")
-
-func writeVersion1(t *testing.T) {
-	s := must(Preset("quick"))(t)
-	s.Search.Population, s.Search.Generations, s.Search.MaxParameters = 4, 2, 1000
-	s.Batch, s.FinalEpochs = 16, 6
-	data := dataset.Synthetic(300, 1)
-	data.Extra = []dataset.Record{{Key: "extra.test/login.php", Malicious: true, Category: "phishing", Source: "synthetic"}}
-	must(0, os.RemoveAll(version1Dir))(t)
-	must(Train(t.Context(), Config{
-		Settings: s, Data: data, URLs: []string{"example.com/about"}, Popular: []string{"example.org/"},
-		Dir: version1Dir, Command: "go test ./train -run Version1 -update", Workers: 1,
-	}))(t)
-	must(0, os.Remove(runFile(version1Dir, lockFile)))(t)
-}
 
 // openVersion1 opens a copy, which a test may change.
 func openVersion1(t *testing.T) *Run {
@@ -52,7 +38,7 @@ func readWhole[T any](t *testing.T, path string) (values []T) {
 	t.Helper()
 	for line := range bytes.Lines(must(os.ReadFile(path))(t)) {
 		var content json.RawMessage
-		must(0, unseal(line, &content))(t)
+		must(0, store.Unseal(line, 1, &content))(t)
 		decoder := json.NewDecoder(bytes.NewReader(content))
 		decoder.DisallowUnknownFields()
 		var value T
@@ -74,28 +60,28 @@ func wantFigures(t *testing.T, name string, got, want metrics.Report) {
 }
 
 func TestVersion1OpensWhole(t *testing.T) {
-	if *update {
-		writeVersion1(t)
-	}
 	run := openVersion1(t)
-	readWhole[startRecord](t, runFile(run.Dir, startFile))
-	readWhole[searchRecord](t, runFile(run.Dir, historyFile))
-	readWhole[resultRecord](t, runFile(run.Dir, resultFile))
+	readWhole[startRecord](t, store.Dir(run.Dir).Path(store.StartFile))
+	readWhole[search.Record](t, store.Dir(run.Dir).Path(store.HistoryFile))
+	readWhole[resultRecord](t, store.Dir(run.Dir).Path(store.ResultFile))
 	if !run.Finished || len(run.Generations) != 2 || len(run.Result.Finalists) != 2 {
 		t.Fatalf("got finished %v after %d generations, want 2 with 2 finalists", run.Finished, len(run.Generations))
 	}
-	if entries := readWhole[journalEntry](t, runFile(run.Dir, journalFile)); len(entries) != len(run.Candidates) {
+	if entries := readWhole[json.RawMessage](t, store.Dir(run.Dir).Path(store.JournalFile)); len(entries) != len(run.Candidates) {
 		t.Errorf("got %d lines of the journal for %d candidates", len(entries), len(run.Candidates))
 	}
 	weights := must(run.Bundle())(t).Classifier().Network().Weights()
 	for _, f := range run.Result.Finalists {
-		saved := readWhole[finalistRecord](t, filepath.Join(run.Dir, finalistsFolder, f.ID+".json"))[0]
+		saved := readWhole[struct {
+			final.Finalist
+			Inputs string
+		}](t, filepath.Join(run.Dir, store.FinalistsFolder, f.ID+".json"))[0]
 		if len(saved.Weights) != f.Parameters || slices.Equal(saved.Weights, weights) != (f.ID == run.Result.Winner.ID) {
 			t.Errorf("finalist %s: want %d weights, which are the bundle's only if it won", f.ID, f.Parameters)
 		}
 	}
 	c := must(run.corpus())(t)
-	got := []int{len(c.train), len(c.validation), len(c.test), len(c.extra), len(c.urls), len(c.popular)}
+	got := []int{len(c.Train), len(c.Validation), len(c.Test), len(c.Extra), len(c.URLs), len(c.Popular)}
 	if want := []int{run.Result.Train.Rows, run.Result.Validation.Rows, run.Result.Test.Rows, 1, 1, 1}; !slices.Equal(got, want) {
 		t.Errorf("got parts of %v records, want %v", got, want)
 	}
@@ -131,16 +117,16 @@ func TestVersion1Exports(t *testing.T) {
 // their input order by split.csv.
 func configOf(t *testing.T, run *Run) Config {
 	c := must(run.corpus())(t)
-	data := &dataset.Data{Extra: c.extra, Files: run.Files}
-	parts := map[string][]dataset.Record{"train": c.train, "validation": c.validation, "test": c.test}
-	for row, line := range strings.Fields(string(must(os.ReadFile(runFile(run.Dir, splitFile)))(t)))[1:] {
+	data := &dataset.Data{Extra: c.Extra, Files: run.Files}
+	parts := map[string][]dataset.Record{"train": c.Train, "validation": c.Validation, "test": c.Test}
+	for row, line := range strings.Fields(string(must(os.ReadFile(store.Dir(run.Dir).Path(store.SplitFile)))(t)))[1:] {
 		part := strings.TrimPrefix(line, fmt.Sprint(row, ","))
 		if len(parts[part]) == 0 {
-			t.Fatalf("%s: no record is left for row %d, %q", splitFile, row, line)
+			t.Fatalf("%s: no record is left for row %d, %q", store.SplitFile, row, line)
 		}
 		data.Records, parts[part] = append(data.Records, parts[part][0]), parts[part][1:]
 	}
-	return Config{Settings: run.Settings, Data: data, URLs: c.urls, Popular: c.popular, Dir: run.Dir, Workers: 1}
+	return Config{Settings: run.Settings, Data: data, URLs: c.URLs, Popular: c.Popular, Dir: run.Dir, Workers: 1}
 }
 
 func TestVersion1Continues(t *testing.T) {

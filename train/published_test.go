@@ -12,6 +12,7 @@ import (
 	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/dataset/lexical"
 	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/train/internal/fit"
 )
 
 func TestAModelOfThePublishedTableJudgesURLsAlike(t *testing.T) {
@@ -39,7 +40,7 @@ func TestAModelOfThePublishedTableJudgesURLsAlike(t *testing.T) {
 	for name, records := range map[string][]export.Record{"the URL as written": asWritten, "the URL's key": byKey} {
 		same := 0
 		for i, score := range must(classifier.ScoreRecords(t.Context(), records))(t) {
-			if (score >= evenThreshold) == (want[i] >= evenThreshold) {
+			if (score >= fit.EvenThreshold) == (want[i] >= fit.EvenThreshold) {
 				same++
 			}
 		}

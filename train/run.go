@@ -12,6 +12,9 @@ import (
 	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/model/metrics"
+	"github.com/deepbf/deepbf/train/internal/search"
+	"github.com/deepbf/deepbf/train/internal/split"
+	"github.com/deepbf/deepbf/train/internal/store"
 )
 
 // Run is what a run directory held when it was opened.
@@ -63,9 +66,10 @@ var ErrNotRun = errors.New("not a run directory")
 
 // Open reads a run directory. Another process may be training in it.
 func Open(dir string) (*Run, error) {
-	var start startRecord
-	if err := readSealed(runFile(dir, startFile), &start); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
-		return nil, fmt.Errorf("%s: %w: it has no %s", dir, ErrNotRun, startFile)
+	files := store.Dir(dir)
+	start, err := readStart(files)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		return nil, fmt.Errorf("%s: %w: it has no %s", dir, ErrNotRun, store.StartFile)
 	} else if err != nil {
 		return nil, err
 	}
@@ -74,28 +78,23 @@ func Open(dir string) (*Run, error) {
 		Notices: start.Notices, Warnings: start.Warnings, start: start,
 		History: evolve.History{Generations: []evolve.Generation{}, Candidates: []evolve.Candidate{}},
 	}
+	if _, err := recordedPreset(start.Settings.Preset, start.Settings.Revision); err != nil {
+		return nil, fmt.Errorf("%s: %w", dir, err)
+	}
 	// The result is read first: a history is then never older than it.
 	var result resultRecord
-	if err := readSealed(runFile(dir, resultFile), &result); err == nil {
+	if err := store.Read(files.Path(store.ResultFile), resultVersion, &result); err == nil {
 		run.Result, run.bundleSHA256 = &result.Result, result.BundleSHA256
 		run.Finished = result.Generations == start.Settings.Search.Generations
 	} else if !errors.Is(err, fs.ErrNotExist) {
-		return nil, repairable(err)
+		return nil, store.Repairable(err)
 	}
-	search := searchRecord{History: &run.History}
-	if err := readSealed(runFile(dir, historyFile), &search); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, repairable(err)
+	history := search.Record{History: &run.History}
+	if err := search.Read(files, &history); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, store.Repairable(err)
 	}
-	run.SearchSeconds = search.Seconds
+	run.SearchSeconds = history.Seconds
 	return run, nil
-}
-
-// repairable adds the mend to an error about a file that Train can write again.
-func repairable(err error) error {
-	if errors.Is(err, errNewerFormat) {
-		return err
-	}
-	return fmt.Errorf("%w; the run's train command writes it again", err)
 }
 
 // Ranked returns every candidate: first the fully trained, then the rest, each
@@ -110,8 +109,19 @@ func (r *Run) Ranked() []evolve.Candidate {
 	return slices.SortedStableFunc(slices.Values(r.Candidates), func(a, b evolve.Candidate) int { return cmp.Compare(rank(b), rank(a)) })
 }
 
+// FitnessName says what the run's fitness measures, such as "validation accuracy".
+func (r *Run) FitnessName() string { return "validation " + cmp.Or(r.preset().fitness.Name, "fitness") }
+
+func (r *Run) preset() preset {
+	p, _ := findPreset(r.Settings.Preset, r.Settings.Revision) // Open has checked it
+	return p
+}
+
+// Paths returns the files that hold the run, whether they exist yet or not.
+func (r *Run) Paths() []string { return store.Dir(r.Dir).Paths() }
+
 // BundlePath returns where the run keeps its winner's bundle.
-func (r *Run) BundlePath() string { return runFile(r.Dir, bundleFile) }
+func (r *Run) BundlePath() string { return store.Dir(r.Dir).Path(store.BundleFile) }
 
 // Bundle opens the winner's bundle, and checks that the run's figures are its own.
 func (r *Run) Bundle() (*export.Bundle, error) {
@@ -123,11 +133,11 @@ func (r *Run) Bundle() (*export.Bundle, error) {
 		err = fmt.Errorf("%s is not the bundle that the run's figures belong to", r.BundlePath())
 	}
 	if err != nil {
-		return nil, repairable(err)
+		return nil, store.Repairable(err)
 	}
 	return bundle, nil
 }
 
-func (r *Run) corpus() (*corpus, error) {
-	return readCorpus(runFile(r.Dir, recordsFile), r.start.RecordsSHA256)
+func (r *Run) corpus() (*split.Corpus, error) {
+	return split.Read(store.Dir(r.Dir).Path(store.RecordsFile), r.start.RecordsSHA256, r.start.Versions)
 }

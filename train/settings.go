@@ -1,20 +1,21 @@
 package train
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
-	"strings"
 
+	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/evolve"
+	"github.com/deepbf/deepbf/train/internal/bundle"
 )
 
 // Settings is everything that, with the data, fixes a run's result. Start from
 // [Preset] and change fields.
 type Settings struct {
 	Preset string `json:"preset"`
+	// Revision picks the preset's inputs, fitness and recipes: 0 for those of the
+	// first release. A run that is continued keeps the revision that it began with.
+	Revision int `json:"revision,omitempty"`
 	// Search holds the seed and the genetic algorithm's budget and ranges. Its
 	// Side is set from the data.
 	Search evolve.Config `json:"search"`
@@ -50,40 +51,11 @@ type Settings struct {
 }
 
 const (
-	presetQuick = "quick"
-	presetPaper = "paper"
-	presetWeb   = "web"
-
 	splitByRow  = "row"
 	splitBySite = "site"
 )
 
-// Preset returns the settings named "quick", "default", "paper" or "web".
-func Preset(name string) (Settings, error) {
-	search, err := evolve.Preset(name)
-	if err != nil {
-		return Settings{}, err
-	}
-	search.Seed = 1
-	s := Settings{
-		Preset: name, Search: search, Batch: 100, Finalists: 4, FinalEpochs: 200,
-		SplitBy: splitByRow, FilterRate: 1e-4,
-	}
-	switch name {
-	case presetQuick:
-		s.SearchRows, s.Finalists, s.FinalEpochs = 10_000, 2, 30
-	case presetPaper:
-		s.Finalists, s.FinalEpochs, s.FilterRate = 1, 100, 1e-3
-	case presetWeb:
-		s = webSettings(s)
-	}
-	return s, nil
-}
-
 func (s Settings) validate() error {
-	if _, err := evolve.Preset(s.Preset); err != nil {
-		return err
-	}
 	var problems []error
 	for _, field := range []struct {
 		name            string
@@ -117,45 +89,16 @@ func (s Settings) validateRates() error {
 	return nil
 }
 
-// continues reports why a run with the stored settings cannot go on with s.
-// Only the number of generations may differ.
-func (s Settings) continues(stored Settings) error {
-	s.Search.Generations = stored.Search.Generations
-	now, err := json.Marshal(s)
-	if err != nil {
-		return err
+func (s Settings) splitOptions() dataset.SplitOptions {
+	return dataset.SplitOptions{
+		Seed: s.Search.Seed, BySite: s.SplitBy == splitBySite, MaxPerClass: s.MaxPerClass, MaxPerSite: s.MaxPerSite,
+		TrainShare: s.TrainShare,
 	}
-	then, err := json.Marshal(stored)
-	if err != nil {
-		return err
-	}
-	if changes := differences("", then, now); len(changes) > 0 {
-		return fmt.Errorf("it was started with different settings (%s)", strings.Join(changes, "; "))
-	}
-	return nil
 }
 
-// differences names the fields in which two JSON values differ.
-func differences(name string, then, now json.RawMessage) []string {
-	var before, after map[string]json.RawMessage
-	if json.Unmarshal(then, &before) != nil || json.Unmarshal(now, &after) != nil {
-		if string(then) == string(now) {
-			return nil
-		}
-		text := func(value json.RawMessage) string {
-			if len(value) == 0 {
-				return "unset"
-			}
-			return string(value)
-		}
-		return []string{fmt.Sprintf("%s was %s, now %s", name, text(then), text(now))}
+func (s Settings) bundleOptions(files []dataset.File) bundle.Options {
+	return bundle.Options{
+		Preset: s.Preset, Seed: s.Search.Seed, Files: files,
+		MaxFalsePositiveRate: s.MaxFalsePositiveRate, FilterRate: s.FilterRate, TrueLabels: s.TrueLabels,
 	}
-	fields := map[string]json.RawMessage{}
-	maps.Copy(fields, before)
-	maps.Copy(fields, after)
-	var changes []string
-	for _, field := range slices.Sorted(maps.Keys(fields)) {
-		changes = append(changes, differences(field, before[field], after[field])...)
-	}
-	return changes
 }

@@ -17,6 +17,8 @@ import (
 	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/train/internal/split"
+	"github.com/deepbf/deepbf/train/internal/store"
 )
 
 func must[T any](value T, err error) func(*testing.T) T {
@@ -120,7 +122,7 @@ func TestAnInterruptedRunEndsTheSame(t *testing.T) {
 			t.Fatalf("after %d interruptions the run is finished: %v", attempt+1, run.Finished)
 		}
 		// A crash or a full disk leaves half a line.
-		journal := runFile(cfg.Dir, journalFile)
+		journal := store.Dir(cfg.Dir).Path(store.JournalFile)
 		must(0, os.WriteFile(journal, append(must(os.ReadFile(journal))(t), `{"format_version":1,"cr`...), 0o600))(t)
 	}
 	if !bytes.Equal(bundleOf(t, cfg), want) {
@@ -160,7 +162,7 @@ func TestAnotherRunIsRefusedAndNothingChanges(t *testing.T) {
 		_, err := Train(t.Context(), changed)
 		wantError(t, err, cfg.Dir, reason)
 	}
-	unlock := must(lockDir(cfg.Dir))(t)
+	unlock := must(store.Dir(cfg.Dir).Lock())(t)
 	_, err := Train(t.Context(), cfg)
 	wantError(t, err, "another process")
 	must(0, unlock())(t)
@@ -168,18 +170,22 @@ func TestAnotherRunIsRefusedAndNothingChanges(t *testing.T) {
 		t.Error("the refused runs changed the bundle")
 	}
 
-	foreign := tiny(t)
-	foreign.Dir = t.TempDir()
-	must(0, os.WriteFile(runFile(foreign.Dir, splitFile), []byte("mine"), 0o600))(t)
-	_, err = Train(t.Context(), foreign)
-	wantError(t, err, "split.csv would be overwritten")
+	for _, name := range []string{store.SplitFile, store.ReportFile, store.PlotsFolder} {
+		cfg.Dir = t.TempDir()
+		must(0, os.WriteFile(filepath.Join(cfg.Dir, name), []byte("mine"), 0o600))(t)
+		_, err = Train(t.Context(), cfg)
+		wantError(t, err, name+" would be overwritten")
+		if entries := must(os.ReadDir(cfg.Dir))(t); len(entries) != 1 {
+			t.Errorf("the folder with %s now has %v", name, entries)
+		}
+	}
 }
 
 func TestDamagedFilesAreNamedAndWrittenAgain(t *testing.T) {
 	cfg := tiny(t)
 	want := bundleOf(t, cfg)
-	for _, name := range []string{recordsFile, historyFile, resultFile, bundleFile} {
-		path := runFile(cfg.Dir, name)
+	for _, name := range []string{store.RecordsFile, store.HistoryFile, store.ResultFile, store.BundleFile} {
+		path := store.Dir(cfg.Dir).Path(name)
 		text := must(os.ReadFile(path))(t)
 		text[len(text)/2] ^= 1
 		must(0, os.WriteFile(path, text, 0o600))(t)
@@ -231,18 +237,20 @@ func TestTestRowsDecideNothing(t *testing.T) {
 			cfg.Settings, cfg.Data = must(Preset(preset))(t), dataset.Synthetic(1000, 1)
 			cfg.Settings.Search, cfg.Settings.FinalEpochs = small, 2
 		}
-		must(cfg.check())(t)
-		c, _, err := splitCorpus(cfg)
+		p := &pipeline{Config: cfg}
+		must(0, p.check())(t)
+		c, _, err := split.Split(p.Data, p.Settings.splitOptions())
+		p.corpus = c
 		must(0, err)(t)
 		var manifests []export.Manifest
 		var weights [][]float32
 		for range 2 {
-			cfg.Dir = t.TempDir()
-			must(0, cfg.finish(t.Context(), c, nil))(t)
-			bundle := must(export.Open(runFile(cfg.Dir, bundleFile)))(t)
+			p.Dir = t.TempDir()
+			must(0, p.finish(t.Context()))(t)
+			bundle := must(export.Open(p.dir().Path(store.BundleFile)))(t)
 			manifests, weights = append(manifests, bundle.Manifest()), append(weights, bundle.Classifier().Network().Weights())
-			for i := range c.test {
-				c.test[i].Key, c.test[i].Malicious = fmt.Sprintf("other%d.test/", i), !c.test[i].Malicious
+			for i := range c.Test {
+				c.Test[i].Key, c.Test[i].Malicious = fmt.Sprintf("other%d.test/", i), !c.Test[i].Malicious
 			}
 		}
 		a, b := manifests[0], manifests[1]
@@ -274,13 +282,14 @@ func TestAFixedArchitectureLearnsATableOfAnyWidth(t *testing.T) {
 
 func TestWhatCannotWorkIsRefusedBeforeAnythingIsWritten(t *testing.T) {
 	for reason, change := range map[string]func(*Config){
-		"batch is 0":       func(c *Config) { c.Settings.Batch = 0 },
-		"population":       func(c *Config) { c.Settings.Search.Population = -1 },
-		`split by "host"`:  func(c *Config) { c.Settings.SplitBy = "host" },
-		"false-hit rate":   func(c *Config) { c.Settings.FilterRate = math.NaN() },
-		"lstm":             func(c *Config) { c.Settings.Architecture = "lstm(3)" },
-		"needs raw URLs":   func(c *Config) { c.Settings.Preset, c.Data = "web", table(100, "a", "b") },
-		"there is no data": func(c *Config) { c.Data = nil },
+		"batch is 0":          func(c *Config) { c.Settings.Batch = 0 },
+		"population":          func(c *Config) { c.Settings.Search.Population = -1 },
+		`split by "host"`:     func(c *Config) { c.Settings.SplitBy = "host" },
+		"false-hit rate":      func(c *Config) { c.Settings.FilterRate = math.NaN() },
+		"lstm":                func(c *Config) { c.Settings.Architecture = "lstm(3)" },
+		"needs raw URLs":      func(c *Config) { c.Settings.Preset, c.Data = "web", table(100, "a", "b") },
+		"only the web preset": func(c *Config) { c.Settings.SourceWeights = "synthetic=2" },
+		"there is no data":    func(c *Config) { c.Data = nil },
 	} {
 		cfg := tiny(t)
 		change(&cfg)
@@ -300,21 +309,18 @@ func TestALimitThatNothingFitsIsExplained(t *testing.T) {
 }
 
 func FuzzRunFiles(f *testing.F) {
-	for _, name := range []string{startFile, recordsFile, resultFile, journalFile} {
+	for _, name := range []string{store.StartFile, store.ResultFile, store.JournalFile} {
 		if text, err := os.ReadFile(filepath.Join("testdata", "run-v1", name)); err == nil {
 			f.Add(text)
 		}
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
 		var start startRecord
-		if unseal(text, &start) == nil {
+		if store.Unseal(text, startVersion, &start) == nil {
 			var again startRecord
-			if err := unseal(must(seal(start))(t), &again); err != nil || again.RecordsSHA256 != start.RecordsSHA256 {
+			if err := store.Unseal(must(store.Seal(startVersion, start))(t), startVersion, &again); err != nil || again.RecordsSHA256 != start.RecordsSHA256 {
 				t.Errorf("what was read does not survive saving: %v", err)
 			}
-		}
-		if _, digest, err := decodeCorpus(text); err == nil && len(digest) != 64 {
-			t.Errorf("got the digest %q", digest)
 		}
 	})
 }

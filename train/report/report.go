@@ -75,11 +75,8 @@ func Save(run *train.Run) (string, error) {
 
 func render(run *train.Run) ([]byte, map[string]template.HTML, error) {
 	p := page{
-		Run: run, Name: filepath.Base(run.Dir), Fitness: "validation accuracy",
+		Run: run, Name: filepath.Base(run.Dir), Fitness: run.FitnessName(),
 		Front: paretoFront(run.Candidates), Ranked: run.Ranked(),
-	}
-	if run.Settings.Preset == "web" {
-		p.Fitness = "validation partial AUC"
 	}
 	if r := run.Result; r != nil {
 		p.Splits = []split{{"Training", r.Train}, {"Validation", r.Validation}, {"Test", r.Test}}

@@ -1,4 +1,6 @@
-package train
+// Package search is the third stage of a run: the genetic algorithm, over a
+// journal that lets it continue where it stopped.
+package search
 
 import (
 	"cmp"
@@ -12,24 +14,47 @@ import (
 	"time"
 
 	"github.com/deepbf/deepbf/evolve"
+	"github.com/deepbf/deepbf/train/internal/fit"
+	"github.com/deepbf/deepbf/train/internal/store"
 )
 
-// searchRecord is history.json.
-type searchRecord struct {
+// Options steers one call of [Run].
+type Options struct {
+	Dir    store.Dir
+	Config evolve.Config
+	// FirstRelease says that the run began before results recorded their origin.
+	FirstRelease bool
+	// TimeLimit ends the search once some candidate is trained. Zero means no limit.
+	TimeLimit time.Duration
+	// Connect returns what scores the candidates. It is called when the first needs it.
+	Connect func(ctx context.Context) (e evolve.Evaluator, close func() error, err error)
+	// Progress gets the generations done, the best fitness, and the time left or 0.
+	Progress func(done float64, total int, best float64, left time.Duration)
+	Notice   func(message string)
+}
+
+const historyVersion = 1
+
+// Record is history.json.
+type Record struct {
 	History *evolve.History `json:"history"`
 	// Seconds is the search's wall-clock time, over all the calls that it took.
 	Seconds float64 `json:"seconds"`
+}
+
+// Read reads a run's history into record. The error matches fs.ErrNotExist if there is none.
+func Read(dir store.Dir, record *Record) error {
+	return store.Read(dir.Path(store.HistoryFile), historyVersion, record)
 }
 
 var errTimeLimit = errors.New("the time limit")
 
 // searcher runs the genetic search over a run's journal.
 type searcher struct {
-	cfg     Config
-	problem *problem
-	start   time.Time
+	opts  Options
+	start time.Time
 	// stored is what history.json held at the start.
-	stored searchRecord
+	stored Record
 
 	evaluator evolve.Evaluator
 	close     func() error
@@ -40,25 +65,30 @@ type searcher struct {
 	finished   int                // generations
 	pending    []evolve.Candidate // scored in the generation after them
 	best       float64
-	// marks holds the time at the end of each generation that was not replayed.
-	marks []time.Time
+	// times holds when training began, and when each generation since has ended.
+	times []time.Time
 }
 
-// search returns the history, and whether the time limit ended it.
-func search(ctx context.Context, cfg Config, p *problem) (record searchRecord, timedOut bool, err error) {
-	s := &searcher{cfg: cfg, problem: p, start: time.Now(), scored: make(chan struct{}), close: func() error { return nil }}
+// Run returns the history, and whether the time limit ended it.
+func Run(ctx context.Context, c Candidates, opts Options) (record Record, timedOut bool, err error) {
+	s := &searcher{opts: opts, start: time.Now(), scored: make(chan struct{}), close: func() error { return nil }}
 	s.markScored = sync.OnceFunc(func() { close(s.scored) })
-	if err := readSealed(s.path(), &s.stored); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		cfg.notice(fmt.Sprintf("%v; rebuilding it from the candidates", err))
+	if err := Read(opts.Dir, &s.stored); errors.Is(err, store.ErrNewer) {
+		return record, false, err
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		opts.Notice(fmt.Sprintf("%v; rebuilding it from the candidates", err))
 	}
-	j, err := openJournal(runFile(cfg.Dir, journalFile))
+	j, err := openJournal(opts.Dir.Path(store.JournalFile))
 	if err != nil {
 		return record, false, err
 	}
 	defer func() { err = errors.Join(err, s.close(), j.file.Close()) }()
 	if len(j.results) > 0 {
-		cfg.notice(fmt.Sprintf("continuing %s: %d candidates are already scored", cfg.Dir, len(j.results)))
+		opts.Notice(fmt.Sprintf("continuing %s: %d candidates are already scored", opts.Dir, len(j.results)))
 	}
+	origin := c.Problem.Origin()
+	j.originOf = func(task evolve.Task) fit.Origin { return origin.With(c.Recipe, task.Epochs) }
+	j.firstRelease = opts.FirstRelease
 	j.train = func(limited context.Context, tasks []evolve.Task, done func(evolve.Task, evolve.Result) error) error {
 		if err := s.connect(ctx); err != nil {
 			return err
@@ -66,7 +96,7 @@ func search(ctx context.Context, cfg Config, p *problem) (record searchRecord, t
 		return s.train(limited, tasks, done)
 	}
 	// Replaying the journal does not count against the time limit.
-	history, err := evolve.Search(ctx, cfg.Settings.Search, watched{j, s.noteResult}, s.noteGeneration)
+	history, err := evolve.Search(ctx, opts.Config, watched{j, s.noteResult}, s.noteGeneration)
 	if timedOut = errors.Is(err, errTimeLimit); timedOut {
 		history = cmp.Or(history, &evolve.History{})
 		slices.SortFunc(s.pending, func(a, b evolve.Candidate) int { return cmp.Compare(a.ID, b.ID) })
@@ -75,15 +105,17 @@ func search(ctx context.Context, cfg Config, p *problem) (record searchRecord, t
 		return record, false, err
 	}
 	record = s.record(history)
-	return record, timedOut, writeSealed(s.path(), record)
+	return record, timedOut, s.save(record)
 }
 
-func (s *searcher) path() string { return runFile(s.cfg.Dir, historyFile) }
+func (s *searcher) save(record Record) error {
+	return store.Write(s.opts.Dir.Path(store.HistoryFile), historyVersion, record)
+}
 
-func (s *searcher) record(history *evolve.History) searchRecord {
-	record := searchRecord{History: history, Seconds: s.stored.Seconds}
-	if len(s.marks) > 0 {
-		record.Seconds += time.Since(s.marks[0]).Seconds()
+func (s *searcher) record(history *evolve.History) Record {
+	record := Record{History: history, Seconds: s.stored.Seconds}
+	if len(s.times) > 0 {
+		record.Seconds += time.Since(s.times[0]).Seconds()
 	}
 	return record
 }
@@ -93,16 +125,12 @@ func (s *searcher) connect(ctx context.Context) error {
 	if s.evaluator != nil {
 		return nil
 	}
-	s.marks = []time.Time{time.Now()}
-	if s.cfg.Evaluator == nil {
-		s.evaluator = evolve.Local(s.cfg.Workers, s.problem.trainCandidate)
-		return nil
+	s.times = []time.Time{time.Now()}
+	if s.stored.History != nil && s.finished < len(s.stored.History.Generations) {
+		s.opts.Notice(fmt.Sprintf("searching again from generation %d: some of its scores are missing, or came from a bug, another recipe or other rows", s.finished+1))
+		s.stored.History = nil
 	}
-	payload, err := seal(s.problem)
-	if err != nil {
-		return err
-	}
-	evaluator, stop, err := s.cfg.Evaluator(ctx, payload, s.problem.trainCandidate)
+	evaluator, stop, err := s.opts.Connect(ctx)
 	if err == nil {
 		s.evaluator, s.close = evaluator, stop
 	}
@@ -113,8 +141,8 @@ func (s *searcher) connect(ctx context.Context) error {
 func (s *searcher) train(ctx context.Context, tasks []evolve.Task, done func(evolve.Task, evolve.Result) error) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	if s.cfg.TimeLimit > 0 {
-		timer := time.AfterFunc(s.cfg.TimeLimit-time.Since(s.start), func() {
+	if s.opts.TimeLimit > 0 {
+		timer := time.AfterFunc(s.opts.TimeLimit-time.Since(s.start), func() {
 			select {
 			case <-s.scored:
 				cancel(errTimeLimit)
@@ -133,13 +161,13 @@ func (s *searcher) train(ctx context.Context, tasks []evolve.Task, done func(evo
 	if err != nil && ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	s.marks = append(s.marks, time.Now())
+	s.times = append(s.times, time.Now())
 	return err
 }
 
 func (s *searcher) noteResult(task evolve.Task, result evolve.Result) {
 	s.pending = append(s.pending, evolve.Candidate{
-		ID: task.ID, Architecture: task.Architecture, Parameters: task.Architecture.Parameters(s.problem.Side),
+		ID: task.ID, Architecture: task.Architecture, Parameters: task.Architecture.Parameters(s.opts.Config.Side),
 		Generation: s.finished + 1, Result: result,
 	})
 	if result.Status == evolve.Trained {
@@ -154,24 +182,25 @@ func (s *searcher) noteGeneration(history *evolve.History) error {
 		return nil
 	}
 	s.report(0)
-	return writeSealed(s.path(), s.record(history))
+	return s.save(s.record(history))
 }
 
 // report tells the progress, with a share of the next generation done.
 func (s *searcher) report(share float64) {
-	p := Progress{Stage: Searching, Done: float64(s.finished) + share, Total: s.cfg.Settings.Search.Generations, Best: s.best}
+	done, total := float64(s.finished)+share, s.opts.Config.Generations
+	var left time.Duration
 	// The pace changes as the population does, so only the last generations count.
 	const window = 5
-	if recent := s.marks[max(len(s.marks)-1-window, 0):]; len(recent) > 0 {
+	if recent := s.times[max(len(s.times)-1-window, 0):]; len(recent) > 0 {
 		if span := float64(len(recent)-1) + share; span > 0 {
-			left := float64(time.Since(recent[0])) / span * (float64(p.Total) - p.Done)
-			p.Left = time.Duration(min(left, math.MaxInt64/2))
+			estimate := float64(time.Since(recent[0])) / span * (float64(total) - done)
+			left = time.Duration(min(estimate, math.MaxInt64/2))
 		}
 	}
-	if s.cfg.TimeLimit > 0 {
-		p.Left = min(p.Left, max(s.cfg.TimeLimit-time.Since(s.start), 0))
+	if s.opts.TimeLimit > 0 {
+		left = min(left, max(s.opts.TimeLimit-time.Since(s.start), 0))
 	}
-	s.cfg.progress(p)
+	s.opts.Progress(done, total, s.best, left)
 }
 
 // watched is an Evaluator that shows each result to a function.

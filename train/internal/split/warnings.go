@@ -1,11 +1,10 @@
-package train
+package split
 
 import (
 	"fmt"
 	"slices"
 
 	"github.com/deepbf/deepbf/dataset"
-	"github.com/deepbf/deepbf/dataset/canon"
 )
 
 const (
@@ -18,13 +17,13 @@ const (
 	fewShort = 0.01
 )
 
-// warnings says why figures from a corpus may not carry over to other URLs. Of
+// Warnings says why figures from the corpus may not carry over to other URLs. Of
 // the test rows it reads the sites alone.
-func warnings(c *corpus, s Settings) []string {
-	known := slices.Concat(c.train, c.validation)
+func (c *Corpus) Warnings(maxFalsePositiveRate float64) []string {
+	known := slices.Concat(c.Train, c.Validation)
 	var found []string
 	for _, warning := range []string{
-		warnOfFewSites(known), warnOfLongURLs(known, c.columns), warnOfSharedSites(c), warnOfCoarseThreshold(c, s),
+		warnOfFewSites(c, known), warnOfLongURLs(known, c.Columns), warnOfSharedSites(c), warnOfCoarseThreshold(c, maxFalsePositiveRate),
 	} {
 		if warning != "" {
 			found = append(found, warning)
@@ -33,11 +32,11 @@ func warnings(c *corpus, s Settings) []string {
 	return found
 }
 
-func warnOfFewSites(records []dataset.Record) string {
+func warnOfFewSites(c *Corpus, records []dataset.Record) string {
 	sites, urls := map[string]bool{}, 0
 	for _, r := range records {
 		if r.Key != "" && !r.Malicious {
-			sites[canon.Site(r.Key)] = true
+			sites[c.Site(r.Key)] = true
 			urls++
 		}
 	}
@@ -75,19 +74,19 @@ func warnOfLongURLs(records []dataset.Record, columns []string) string {
 		short, len(lengths), shortURL, slices.Min(lengths))
 }
 
-func warnOfSharedSites(c *corpus) string {
+func warnOfSharedSites(c *Corpus) string {
 	trained := map[string]bool{}
-	for _, r := range c.train {
+	for _, r := range c.Train {
 		if r.Key != "" {
-			trained[canon.Site(r.Key)] = true
+			trained[c.Site(r.Key)] = true
 		}
 	}
 	shared, rows := map[string]bool{}, 0
-	for _, r := range c.test {
+	for _, r := range c.Test {
 		if r.Key == "" {
 			continue
 		}
-		if site := canon.Site(r.Key); trained[site] {
+		if site := c.Site(r.Key); trained[site] {
 			shared[site] = true
 			rows++
 		}
@@ -97,20 +96,20 @@ func warnOfSharedSites(c *corpus) string {
 	}
 	return fmt.Sprintf("sites on both sides of the split: %d of %d test URLs (%.1f%%) are from %d sites that are also in the training rows, "+
 		"so the test figures overstate what new sites will get; --split-by site measures that",
-		rows, len(c.test), 100*float64(rows)/float64(len(c.test)), len(shared))
+		rows, len(c.Test), 100*float64(rows)/float64(len(c.Test)), len(shared))
 }
 
-func warnOfCoarseThreshold(c *corpus, s Settings) string {
+func warnOfCoarseThreshold(c *Corpus, rate float64) string {
 	benign := 0
-	for _, r := range c.validation {
+	for _, r := range c.Validation {
 		if !r.Malicious {
 			benign++
 		}
 	}
 	// By the rule of three, no error in n rows shows a rate under 3/n.
-	if s.MaxFalsePositiveRate == 0 || float64(benign)*s.MaxFalsePositiveRate >= 3 {
+	if rate == 0 || float64(benign)*rate >= 3 {
 		return ""
 	}
 	return fmt.Sprintf("a coarse threshold: %d benign validation rows are too few to show a false-positive rate of %v, which takes %.0f",
-		benign, s.MaxFalsePositiveRate, 3/s.MaxFalsePositiveRate)
+		benign, rate, 3/rate)
 }

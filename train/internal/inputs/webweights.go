@@ -1,7 +1,6 @@
-package train
+package inputs
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"path"
@@ -10,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/deepbf/deepbf/dataset"
-	"github.com/deepbf/deepbf/dataset/canon"
 )
 
 // sourceWeight multiplies the weight of the records whose file name matches.
@@ -24,7 +22,7 @@ func (w sourceWeight) matches(r dataset.Record) bool {
 	return matched && err == nil
 }
 
-// parseSourceWeights reads [Settings.SourceWeights].
+// parseSourceWeights reads [Options.SourceWeights].
 func parseSourceWeights(text string) ([]sourceWeight, error) {
 	if text == "" {
 		return nil, nil
@@ -43,11 +41,8 @@ func parseSourceWeights(text string) ([]sourceWeight, error) {
 }
 
 // checkSourceWeights refuses weights that would have no effect.
-func checkSourceWeights(records []dataset.Record, s Settings) error {
-	weights, err := parseSourceWeights(s.SourceWeights)
-	if len(weights) > 0 && s.Preset != presetWeb {
-		return errors.New("only the web preset weighs sources")
-	}
+func checkSourceWeights(records []dataset.Record, text string) error {
+	weights, err := parseSourceWeights(text)
 	for _, w := range weights {
 		if !slices.ContainsFunc(records, w.matches) {
 			return fmt.Errorf("the source weight for %q matches no data file: give the file's name without its folder", w.pattern)
@@ -60,7 +55,7 @@ func checkSourceWeights(records []dataset.Record, s Settings) error {
 // n records of a class weigh √n together, times their source's factor. Then the
 // classes are balanced among home pages and among deep links, so that being one
 // or the other says nothing of the class.
-func webWeights(records []dataset.Record, factors []sourceWeight) []float32 {
+func webWeights(records []dataset.Record, factors []sourceWeight, siteOf func(key string) string) []float32 {
 	type group struct {
 		site      string
 		malicious bool
@@ -68,7 +63,7 @@ func webWeights(records []dataset.Record, factors []sourceWeight) []float32 {
 	type cell struct{ home, malicious bool }
 	groups, sizes := make([]group, len(records)), make(map[group]float64)
 	for i, r := range records {
-		groups[i] = group{canon.Site(r.Key), r.Malicious}
+		groups[i] = group{siteOf(r.Key), r.Malicious}
 		sizes[groups[i]]++
 	}
 	shares, totals := make([]float64, len(records)), make(map[cell]float64)

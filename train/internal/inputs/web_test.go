@@ -1,12 +1,14 @@
-package train
+package inputs
 
 import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/deepbf/deepbf/dataset"
+	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/dataset/feature"
 )
 
@@ -23,7 +25,7 @@ func TestBenignLinksBringTheirHomePages(t *testing.T) {
 }
 
 func TestOnlyAWholeSiteIsPopular(t *testing.T) {
-	got := popularSites(feature.Spec{StripWWW: true}, []string{"www.a.test/", "blog.b.test/", "c.test/"})
+	got := popularSites(feature.Spec{StripWWW: true}, []string{"www.a.test/", "blog.b.test/", "c.test/"}, canon.Site)
 	if want := []string{"a.test", "c.test"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -38,7 +40,11 @@ func TestWebWeights(t *testing.T) {
 	for i := range 4 {
 		records = append(records, dataset.Record{Key: fmt.Sprint("large.test/", i)})
 	}
-	w := webWeights(records, must(parseSourceWeights("recent-*.txt=3, recent-1.txt=9"))(t))
+	factors, err := parseSourceWeights("recent-*.txt=3, recent-1.txt=9")
+	if err != nil {
+		t.Fatal(err)
+	}
+	w := webWeights(records, factors, canon.Site)
 	var sum float32
 	for _, weight := range w {
 		sum += weight
@@ -62,9 +68,10 @@ func TestBadSourceWeightsAreRefused(t *testing.T) {
 		"a.txt": "cannot read", "a.txt=0": "cannot read", "a.txt=NaN": "cannot read", "[=2": "cannot read",
 		"lists/a.txt=2": "matches no data file",
 	} {
-		wantError(t, checkSourceWeights(records, Settings{Preset: presetWeb, SourceWeights: text}), want)
+		if err := NGrams.Check(records, Options{SourceWeights: text}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", text, err, want)
+		}
 	}
-	wantError(t, checkSourceWeights(records, Settings{Preset: presetQuick, SourceWeights: "a.txt=2"}), "only the web preset")
 }
 
 func TestShuffleHalfLeavesTheScoresInPlace(t *testing.T) {

@@ -1,0 +1,54 @@
+package train
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/deepbf/deepbf/evolve"
+	"github.com/deepbf/deepbf/train/internal/fit"
+	"github.com/deepbf/deepbf/train/internal/search"
+	"github.com/deepbf/deepbf/train/internal/store"
+)
+
+// payloadVersion is 2 since a worker must heed the revision.
+const payloadVersion = 2
+
+// payload is what another machine needs to score a run's candidates.
+type payload struct {
+	Preset   string `json:"preset"`
+	Revision int    `json:"revision,omitempty"`
+	fit.Problem
+}
+
+// NewTrainFunc returns the function that scores candidates for the payload that
+// [Config.Evaluator] was given, as the run's own workers would.
+func NewTrainFunc(payload []byte) (evolve.TrainFunc, error) {
+	candidates, err := readPayload(payload)
+	if err != nil {
+		return nil, fmt.Errorf("the training data: %w", err)
+	}
+	return candidates.Train, nil
+}
+
+func readPayload(text []byte) (search.Candidates, error) {
+	var sent payload
+	if err := store.Unseal(text, payloadVersion, &sent); err != nil {
+		return search.Candidates{}, err
+	}
+	p, err := recordedPreset(sent.Preset, sent.Revision)
+	sent.Fitness = p.fitness
+	return search.Candidates{Method: p.search, Problem: &sent.Problem}, cmp.Or(err, sent.Check())
+}
+
+// connect returns the run's own workers, or its Config's evaluator.
+func (p *pipeline) connect(ctx context.Context, c search.Candidates) (evolve.Evaluator, func() error, error) {
+	if p.Evaluator == nil {
+		return evolve.Local(p.Workers, c.Train), func() error { return nil }, nil
+	}
+	text, err := store.Seal(payloadVersion, payload{p.Settings.Preset, p.Settings.Revision, *c.Problem})
+	if err != nil {
+		return nil, nil, err
+	}
+	return p.Evaluator(ctx, text, c.Train)
+}
