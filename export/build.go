@@ -56,9 +56,13 @@ func Build(ctx context.Context, r Recipe) (*Bundle, error) {
 	if err := r.validate(); err != nil {
 		return nil, err
 	}
+	added, version, err := r.encodeAdded()
+	if err != nil {
+		return nil, err
+	}
 	network := c.network
 	m := Manifest{
-		FormatVersion: formatVersion, Architecture: network.Architecture(), Parameters: len(network.Weights()),
+		FormatVersion: int(version), Architecture: network.Architecture(), Parameters: len(network.Weights()),
 		Classes: []string{"benign", "malicious"}, Features: c.spec, Scaler: c.scaler, Training: r.Training,
 	}
 	sections, err := r.pretrain(ctx, &m)
@@ -82,10 +86,10 @@ func Build(ctx context.Context, r Recipe) (*Bundle, error) {
 		return nil, fmt.Errorf("writing the manifest: %w", err)
 	}
 	// What Build returns has been through the loader, like any other bundle.
-	return Decode(pack(append([]section{
+	return Decode(encodeContainer(version, slices.Concat([]section{
 		{sectionManifest, manifest}, {sectionWeights, encodeWeights(network.Weights())}, {sectionNGrams, grams},
 		{sectionBlock, block}, {sectionAllow, allow},
-	}, sections...)))
+	}, sections, added)))
 }
 
 // pretrain makes the pair and the record of the data, and describes them in m.
@@ -121,7 +125,7 @@ func (r *Recipe) pretrain(ctx context.Context, m *Manifest) ([]section, error) {
 	f.Benign.MinThreshold, f.Benign.MaxThreshold = v.aboveAllowed, maxThreshold
 
 	var seen seenRecord
-	seen, m.Seen = recordSeen(r.Records, &p, v)
+	seen, m.Seen = recordSeen(r.Records, r.Classifier.spec.Rules(), &p, v)
 	m.Seen.URLErrorRate = f.Malicious.ExpectedRate + f.Benign.ExpectedRate
 	return []section{
 		{sectionMalicious, malicious}, {sectionBenign, benign}, {sectionPopular, popular}, {sectionCleared, cleared},

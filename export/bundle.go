@@ -12,15 +12,16 @@ import (
 	"math"
 	"os"
 
-	"github.com/moby/sys/atomicwriter"
-
+	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/dataset/ngram"
+	"github.com/deepbf/deepbf/dataset/outfile"
 	"github.com/deepbf/deepbf/export/filter"
 	"github.com/deepbf/deepbf/export/internal/sketch"
 	"github.com/deepbf/deepbf/model"
 )
 
-// The sections of a bundle. A reader skips those it does not know.
+// The sections that every bundle has; see also addedSections. A reader skips
+// those it does not know.
 const (
 	sectionManifest  = "manifest"
 	sectionWeights   = "weights"
@@ -91,7 +92,7 @@ func read(r io.Reader, length int64) (*Bundle, error) {
 // Decode checks the bytes of a bundle file and returns the bundle. It keeps
 // file, which must not change afterwards.
 func Decode(file []byte) (*Bundle, error) {
-	sections, err := unpack(file)
+	sections, err := decodeContainer(file)
 	if err != nil {
 		return nil, err
 	}
@@ -131,6 +132,11 @@ func Decode(file []byte) (*Bundle, error) {
 		}
 		if err := part.decode(data); err != nil {
 			return nil, fmt.Errorf("section %q of the bundle: %w", part.name, err)
+		}
+		if part.name == sectionManifest {
+			if err := b.decodeAdded(sections, versionOf(file)); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return b, nil
@@ -189,7 +195,7 @@ func encodeWeights(weights []float32) []byte {
 
 // Save writes the bundle to a file, which appears whole or not at all.
 func (b *Bundle) Save(path string) error {
-	if err := atomicwriter.WriteFile(path, b.file, 0o644); err != nil {
+	if err := outfile.Write(path, b.file); err != nil {
 		return fmt.Errorf("saving %s: %w", path, err)
 	}
 	return nil
@@ -216,7 +222,12 @@ func (b *Bundle) Manifest() Manifest { return b.manifest }
 // Classifier returns the model.
 func (b *Bundle) Classifier() *Classifier { return b.classifier }
 
-// Lists returns the entries that the bundle was built with.
+// Rules returns the version of the keys and sites that the model, the pair and
+// the record of the data were made with.
+func (b *Bundle) Rules() canon.Rules { return b.manifest.Features.Rules() }
+
+// Lists returns the entries that the bundle was built with, under the keys that
+// canon.Key gives them.
 func (b *Bundle) Lists() (block, allow []Entry) {
-	return decodeEntries(b.block), decodeEntries(b.allow)
+	return b.withCurrentKeys(decodeEntries(b.block)), b.withCurrentKeys(decodeEntries(b.allow))
 }

@@ -141,7 +141,7 @@ func TestOpenNamesFileAndCause(t *testing.T) {
 	}{
 		{"the file is empty", nil},
 		{"not a deepbf bundle", []byte("url,label\n")},
-		{"newer format version 2", slices.Concat(file[:8], []byte{2}, file[9:])},
+		{"newer format version 99", slices.Concat(file[:8], []byte{99}, file[9:])},
 		{"does not end after", append(bytes.Clone(file), '\n')},
 		{"truncated", slices.Concat(file[:12], bytes.Repeat([]byte{255}, 8), file[20:])},
 		{`checksum of section "manifest"`, bytes.Replace(file, []byte(`"toy"`), []byte(`"web"`), 1)},

@@ -15,9 +15,8 @@ import (
 //	name length u8  name  data length u64  CRC-32 of the data u32  data   (repeated)
 //	SHA-256
 const (
-	magic         = "DEEPBFBN"
-	formatVersion = 1
-	headerSize    = len(magic) + 4 + 8
+	magic      = "DEEPBFBN"
+	headerSize = len(magic) + 4 + 8
 )
 
 // ErrNotBundle says that a file is something other than a bundle, whole or damaged.
@@ -28,8 +27,8 @@ type section struct {
 	data []byte
 }
 
-func pack(sections []section) []byte {
-	file := binary.LittleEndian.AppendUint32([]byte(magic), formatVersion)
+func encodeContainer(version uint32, sections []section) []byte {
+	file := binary.LittleEndian.AppendUint32([]byte(magic), version)
 	file = binary.LittleEndian.AppendUint64(file, 0)
 	for _, s := range sections {
 		file = append(append(file, byte(len(s.name))), s.name...)
@@ -42,6 +41,9 @@ func pack(sections []section) []byte {
 	return append(file, sum[:]...)
 }
 
+// versionOf returns the format version in a whole header.
+func versionOf(header []byte) uint32 { return binary.LittleEndian.Uint32(header[len(magic):]) }
+
 // checkHeader looks at the start of a file, and returns the size it claims.
 func checkHeader(start []byte) (size uint64, err error) {
 	switch {
@@ -52,7 +54,7 @@ func checkHeader(start []byte) (size uint64, err error) {
 	case len(start) < headerSize:
 		return 0, fmt.Errorf("the bundle is truncated after %d bytes; copy it again", len(start))
 	}
-	switch version := binary.LittleEndian.Uint32(start[len(magic):]); {
+	switch version := versionOf(start); {
 	case version > formatVersion:
 		return 0, fmt.Errorf("the bundle has the newer format version %d, and this release reads up to %d: upgrade deepbf", version, formatVersion)
 	case version == 0:
@@ -65,8 +67,8 @@ func altered(how string) error {
 	return fmt.Errorf("the bundle is damaged or was altered: %s; copy or export it again", how)
 }
 
-// unpack checks a file whole and returns its sections, which share its memory.
-func unpack(file []byte) (map[string][]byte, error) {
+// decodeContainer checks a file whole and returns its sections, which share its memory.
+func decodeContainer(file []byte) (map[string][]byte, error) {
 	switch size, err := checkHeader(file); {
 	case err != nil:
 		return nil, err

@@ -16,12 +16,12 @@ func WithSection(file []byte, name string, data []byte) []byte {
 			sections = append(sections, section{name, old[name]})
 		}
 	}
-	return pack(sections)
+	return encodeContainer(versionOf(file), sections)
 }
 
 // Sections returns the sections of a sound bundle file.
 func Sections(file []byte) map[string][]byte {
-	sections, err := unpack(file)
+	sections, err := decodeContainer(file)
 	if err != nil {
 		panic(err)
 	}

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/dataset/feature"
 	"github.com/deepbf/deepbf/export"
 )
@@ -62,14 +61,14 @@ func TestReferenceVectors(t *testing.T) {
 
 func checkVector(t *testing.T, bundle *export.Bundle, want vector) {
 	t.Helper()
-	key, err := canon.Key(want.URL)
+	key, err := bundle.Rules().Key(want.URL)
 	if key != want.Key || (err != nil) != (want.Key == "") {
 		t.Errorf("%+q: key %q, %v; want %q", want.URL, key, err, want.Key)
 	}
 	if err != nil {
 		return
 	}
-	if site := canon.Site(key); site != want.Site || bundle.SeenSite(site) != want.SeenSite {
+	if site := bundle.Rules().Site(key); site != want.Site || bundle.SeenSite(site) != want.SeenSite {
 		t.Errorf("%+q: site %q, seen %v; want %q, %v", want.URL, site, bundle.SeenSite(site), want.Site, want.SeenSite)
 	}
 	classifier := bundle.Classifier()

@@ -17,9 +17,16 @@ const (
 	seenPrecision    = 22
 )
 
-// seenRecord tells which URLs and sites were in the training data. The pair
-// already holds every such URL, so the URLs cost nothing: what is stored is the
-// keys that came into the pair in another way.
+// seenRecord tells which URLs and sites were in the training data. The pair of
+// filters already holds those URLs, so only the exceptions are stored. Say the
+// data had a, b and the popular home page p, and an extra list added x:
+//
+//	pair    a b x   a popular home page never enters it
+//	unseen  x       a coarse set, which happens to match b too
+//	seen    b p     a precise set
+//
+// Then a is seen because the pair has it and unseen does not. Of b, x and p,
+// which match unseen or are popular, the set seen has the last word.
 type seenRecord struct {
 	sites sketch.Set
 	// unseen holds, coarsely, the filters' keys that were not in the data.
@@ -37,17 +44,17 @@ func (b *Bundle) SeenURL(key string) bool {
 	return has(b.pair.malicious, key) || has(b.pair.benign, key)
 }
 
-// SeenSite reports whether a site, as canon.Site gives it, was in the training
-// or validation data. [Seen] gives the error rate.
+// SeenSite reports whether a site, as the bundle's [Bundle.Rules] give it, was in
+// the training or validation data. [Seen] gives the error rate.
 func (b *Bundle) SeenSite(site string) bool { return b.seen.sites.Has(site) }
 
 // recordSeen makes the record of the data, given the keys that fill the filters.
-func recordSeen(data []Record, p *pair, filled *verdicts) (seenRecord, Seen) {
+func recordSeen(data []Record, rules canon.Rules, p *pair, filled *verdicts) (seenRecord, Seen) {
 	keys, sites := map[string]bool{}, map[string]bool{}
 	for _, r := range data {
 		keys[r.filterKey()] = true
 		if r.Key != "" {
-			sites[canon.Site(r.Key)] = true
+			sites[rules.Site(r.Key)] = true
 		}
 	}
 	unseen := slices.DeleteFunc(slices.Concat(filled.malicious, filled.benign), func(key string) bool { return keys[key] })

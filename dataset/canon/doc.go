@@ -7,8 +7,7 @@
 // Standard), so the key names the host that a browser would go to. The parts
 // are then canonicalised by the rules of Safe Browsing v4. A missing scheme and
 // defanged text such as "hxxp://example[.]com" are accepted.
+//
+// The package's functions apply the newest [Rules]. A stored model names its
+// own, and none depends on the version of Go or of another module.
 package canon
-
-// Version identifies the rules. It rises whenever the key of some URL changes,
-// because filters and models built on the old keys no longer match.
-const Version = 1

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/net/idna"
+	"github.com/deepbf/deepbf/dataset/canon/internal/uts46"
 )
 
 var (
@@ -17,15 +17,8 @@ var (
 	errIPv6     = errors.New("not a URL: the text in brackets is not an IPv6 address")
 )
 
-// browserIDNA has the UTS #46 settings of the URL Standard's "domain to ASCII".
-var browserIDNA = idna.New(idna.MapForLookup(), idna.BidiRule(), idna.Transitional(false),
-	idna.StrictDomainName(false), idna.CheckHyphens(false))
-
-// maxNameRunes bounds the quadratic cost of Punycode. DNS carries no longer name.
-const maxNameRunes = 255
-
 // appendHost appends the canonical form of a host as written.
-func appendHost(key []byte, host string) ([]byte, error) {
+func appendHost(key []byte, host string, mappings []*uts46.Mapping) ([]byte, error) {
 	if host != "" && plainHostLength(host) == len(host) {
 		return append(key, host...), nil
 	}
@@ -35,7 +28,7 @@ func appendHost(key []byte, host string) ([]byte, error) {
 	start := len(key)
 	key = append(key, host...)
 	name := foldName(unescape(key[start:]))
-	if ascii, ok := toASCII(name); ok {
+	if ascii, ok := toASCII(name, mappings); ok {
 		key = append(key[:start], ascii...)
 		name = foldName(key[start:])
 	}
@@ -73,19 +66,19 @@ func foldName(name []byte) []byte {
 	return bytes.TrimSuffix(name[:end], []byte{'.'})
 }
 
-// toASCII returns the Punycode form of an international name. It reports false
-// for a name that is ASCII already or that a browser refuses.
-func toASCII(name []byte) (string, bool) {
+// toASCII returns the Punycode form of an international name, by the first mapping
+// that accepts it. It reports false for a name that is ASCII already or that a
+// browser refuses.
+func toASCII(name []byte, mappings []*uts46.Mapping) (string, bool) {
 	if !slices.ContainsFunc(name, func(c byte) bool { return c >= utf8.RuneSelf }) || !utf8.Valid(name) {
 		return "", false
 	}
-	// The length counts after mapping, which removes padding such as soft hyphens.
-	mapped, err := browserIDNA.ToUnicode(string(name))
-	if err != nil || utf8.RuneCountInString(mapped) > maxNameRunes || contains(mapped, '%') {
-		return "", false
+	for _, mapping := range mappings {
+		if ascii, ok := mapping.ToASCII(string(name)); ok {
+			return ascii, !contains(ascii, '%')
+		}
 	}
-	ascii, err := browserIDNA.ToASCII(mapped)
-	return ascii, err == nil
+	return "", false
 }
 
 // appendIPv6 appends a bracketed address in its shortest form, or as IPv4 if it

@@ -3,8 +3,6 @@ package canon
 import (
 	"net/netip"
 	"strings"
-
-	"golang.org/x/net/publicsuffix"
 )
 
 // Safe Browsing tries host suffixes of at most five labels, and at most four
@@ -18,21 +16,6 @@ const (
 func Host(key string) string {
 	host, _, _ := strings.Cut(key, "/")
 	return host
-}
-
-// Site returns the registrable domain of a key's host. Private suffixes count,
-// so two customers of one hosting service are two sites. An IP address or a bare
-// public suffix is its own site.
-func Site(key string) string {
-	host := Host(key)
-	if isAddress(host) {
-		return host
-	}
-	suffix, _ := publicsuffix.PublicSuffix(host)
-	if len(suffix) >= len(host) {
-		return host
-	}
-	return host[strings.LastIndexByte(host[:len(host)-len(suffix)-1], '.')+1:]
 }
 
 // Expressions returns the Safe Browsing lookup expressions of a key: up to five

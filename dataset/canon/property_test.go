@@ -11,7 +11,7 @@ func checkInvariants(t *testing.T, raw string) {
 	t.Helper()
 	key, err := Key(raw)
 	// No spare room, so that growing the buffer is tried too.
-	slow, slowErr := appendRewritten([]byte("%4")[:2:2], raw)
+	slow, slowErr := current.appendRewritten([]byte("%4")[:2:2], raw)
 	if string(slow) != "%4"+key || (err == nil) != (slowErr == nil) {
 		t.Fatalf("%q: Key gives %q, %v; without the short cut %q, %v", raw, key, err, slow, slowErr)
 	}

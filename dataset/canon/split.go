@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 )
 
@@ -83,7 +82,7 @@ func split(raw string) (host, rest string, err error) {
 
 // trim drops the control characters, white space and byte-order mark around text.
 func trim(text string) string {
-	text = strings.TrimLeftFunc(text, func(r rune) bool { return r <= ' ' || r == '\ufeff' || unicode.IsSpace(r) })
+	text = strings.TrimLeftFunc(text, func(r rune) bool { return r <= ' ' || r == '\ufeff' || isSpace(r) })
 	for text != "" && text[len(text)-1] <= ' ' {
 		text = text[:len(text)-1]
 	}
@@ -154,7 +153,7 @@ func checkSchemeless(authority, rest string) error {
 	}
 	name, after, hasColon := strings.Cut(authority, ":")
 	if hasColon {
-		hostless := slices.ContainsFunc(hostlessSchemes, func(s string) bool { return strings.EqualFold(s, name) })
+		hostless := slices.ContainsFunc(hostlessSchemes, func(s string) bool { return equalFold(name, s) })
 		hierarchical := after == "" && (strings.HasPrefix(rest, "//") || !contains(name, '.'))
 		if hostless || hierarchical {
 			return errScheme
@@ -192,7 +191,7 @@ func looksLikeHost(name string, hasPort bool) bool {
 	if numeric {
 		return dots >= 3
 	}
-	return dots > 0 || hasPort || strings.EqualFold(name, "localhost")
+	return dots > 0 || hasPort || equalFold(name, "localhost")
 }
 
 func contains(text string, c byte) bool { return strings.IndexByte(text, c) >= 0 }
@@ -202,8 +201,38 @@ func hasDefangedDot(host string) bool {
 	return (contains(host, '(') || contains(host, '{')) && refang.Replace(host) != host
 }
 
-func hasSpace(text string) bool { return strings.ContainsFunc(text, unicode.IsSpace) }
+func hasSpace(text string) bool { return strings.ContainsFunc(text, isSpace) }
 
 func hasPrefixFold(text, prefix string) bool {
-	return len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix)
+	return len(text) >= len(prefix) && equalFold(text[:len(prefix)], prefix)
+}
+
+// isSpace is Unicode's White_Space, which the package unicode would tie to the
+// version of Go.
+func isSpace(r rune) bool {
+	switch r {
+	case ' ', 0x85, 0xa0, 0x1680, 0x2028, 0x2029, 0x202f, 0x205f, 0x3000:
+		return true
+	}
+	return '\t' <= r && r <= '\r' || 0x2000 <= r && r <= 0x200a
+}
+
+// equalFold reports whether text is a lower-case ASCII word in any letter case.
+// Unicode counts the long s and the Kelvin sign as cases of s and k.
+func equalFold(text, word string) bool {
+	for _, r := range text {
+		switch {
+		case 'A' <= r && r <= 'Z':
+			r |= 0x20
+		case r == '\u017f':
+			r = 's'
+		case r == '\u212a':
+			r = 'k'
+		}
+		if word == "" || r != rune(word[0]) {
+			return false
+		}
+		word = word[1:]
+	}
+	return word == ""
 }

@@ -39,6 +39,10 @@ func NewSpec(columns []string) Spec {
 	return Spec{Columns: columns, LexicalVersion: lexical.Version, CanonVersion: canon.Version}
 }
 
+// Rules returns the version of the keys and sites that the model takes. A spec
+// that names none is of the first.
+func (s Spec) Rules() canon.Rules { return canon.Rules(max(s.CanonVersion, 1)) }
+
 // Width returns the number of values in a record.
 func (s Spec) Width() int {
 	if s.NGrams {
@@ -55,11 +59,16 @@ func (s Spec) Visible(key string) string {
 	return key
 }
 
+// lexicalVersions holds the extractor of each version of the lexical features.
+// One that was released never changes: a new version is a new function.
+var lexicalVersions = [lexical.Version + 1]func(dst *[lexical.Count]float32, url string){1: lexical.Extract}
+
 // Extractor computes a spec's values from keys. It is safe for concurrent use.
 type Extractor struct {
-	spec    Spec
-	indexes []int
-	grams   *ngram.Model
+	spec     Spec
+	indexes  []int
+	grams    *ngram.Model
+	describe func(dst *[lexical.Count]float32, url string)
 }
 
 // NewExtractor returns the extractor for a spec, or the reason that a model
@@ -72,7 +81,7 @@ func NewExtractor(spec Spec, grams *ngram.Model) (*Extractor, error) {
 	if spec.NGrams && grams == nil {
 		return nil, errors.New("the model needs n-gram scores, and has no n-gram weights")
 	}
-	extractor := &Extractor{spec: spec, grams: grams}
+	extractor := &Extractor{spec: spec, grams: grams, describe: lexicalVersions[max(spec.LexicalVersion, 1)]}
 	var unknown []string
 	for _, name := range spec.Columns {
 		index, known := lexical.Index(name)
@@ -87,22 +96,26 @@ func NewExtractor(spec Spec, grams *ngram.Model) (*Extractor, error) {
 	return extractor, nil
 }
 
-var urlBuffers = sync.Pool{New: func() any { return new([]byte) }}
+// scratch is the memory of one extraction.
+type scratch struct {
+	url []byte
+	all [lexical.Count]float32
+}
 
-// Extract writes the spec's Width values for a key to dst, without allocating.
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// Extract writes the spec's Width values to dst, without allocating. The key is
+// one of the spec's [Spec.Rules].
 // The lexical features describe "http://" + key, because a key has no scheme.
 func (e *Extractor) Extract(dst []float32, key string) {
 	key = e.spec.Visible(key)
-	buffer := urlBuffers.Get().(*[]byte)
-	url := append(append((*buffer)[:0], "http://"...), key...)
-	var all [lexical.Count]float32
-	lexical.Extract(&all, unsafe.String(&url[0], len(url))) // it keeps no part of the string
-	*buffer = url
-	urlBuffers.Put(buffer)
-
+	s := scratches.Get().(*scratch)
+	s.url = append(append(s.url[:0], "http://"...), key...)
+	e.describe(&s.all, unsafe.String(&s.url[0], len(s.url))) // it keeps no part of the string
 	for i, index := range e.indexes {
-		dst[i] = all[index]
+		dst[i] = s.all[index]
 	}
+	scratches.Put(s)
 	if e.spec.NGrams {
 		dst[len(e.indexes)], dst[len(e.indexes)+1] = e.grams.Score(key)
 	}

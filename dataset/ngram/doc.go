@@ -1,7 +1,7 @@
 // Package ngram scores a URL's host and its path, each with a logistic model
-// over hashed signs. The two scores fill the spare cells of a network's grid.
+// over hashed features. The two scores fill the spare cells of a network's grid.
 //
-// The signs are the character n-grams of the text, its words, its public suffix
+// The features are the character n-grams of the text, its words, its public suffix
 // or file extension, its lengths and runs of letters and digits, how unlike a
 // name it reads to a character trigram model, and how well a host splits into
 // known words. The name of a popular site is not spelled out, so that a brand's
@@ -15,7 +15,7 @@
 //
 // # Stored form
 //
-// Numbers are little-endian. The version also fixes how signs are hashed.
+// Numbers are little-endian. The version also fixes how features are hashed.
 //
 //	bytes   content
 //	4       "dbfN"

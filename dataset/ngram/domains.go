@@ -6,7 +6,8 @@ import (
 	"strings"
 
 	"github.com/zeebo/xxh3"
-	"golang.org/x/net/publicsuffix"
+
+	"github.com/deepbf/deepbf/dataset/canon"
 )
 
 // role is what a domain is known to be.
@@ -26,16 +27,16 @@ type domains map[uint64]role
 
 func domainHash(domain string) uint64 { return xxh3.HashString(domain) &^ roleMask }
 
-// unlistedPlatforms give anyone a subdomain, yet are not in the Public Suffix
-// List. Their tenants must not pass for part of a popular site.
-var unlistedPlatforms = []string{
+// version1Platforms are the platforms that format 1 knows beside those of
+// canon.V1. The list is part of that format; new ones belong in canon.
+var version1Platforms = []string{
 	"000webhostapp.com", "boxmode.io", "glitch.me", "godaddysites.com", "mybluehost.me", "start.page", "ukit.me",
 	"w3spaces.com", "webcindario.com", "webwave.dev", "weebly.com", "weeblysite.com", "zapier.app",
 }
 
 func newDomains(examples []Example, popular []string) domains {
 	d := make(domains)
-	for _, suffix := range unlistedPlatforms {
+	for _, suffix := range version1Platforms {
 		d[domainHash(suffix)] = rolePlatform
 	}
 	for _, site := range popular {
@@ -50,13 +51,13 @@ func newDomains(examples []Example, popular []string) domains {
 
 // addSuffix notes a site's suffix, which is the site itself for a platform's own.
 func (d domains) addSuffix(site string) {
-	suffix, icann := publicsuffix.PublicSuffix("a." + site)
+	suffix, platform := canon.V1.Suffix("a." + site)
 	switch {
 	case !strings.Contains(suffix, "."):
-	case icann:
-		d[domainHash(suffix)] |= roleRegistry
-	default:
+	case platform:
 		d[domainHash(suffix)] |= rolePlatform
+	default:
+		d[domainHash(suffix)] |= roleRegistry
 	}
 }
 

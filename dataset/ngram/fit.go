@@ -25,8 +25,8 @@ const (
 	folds = 5
 	// rate and damping are AdaGrad's step and its starting sum of squares.
 	rate, damping = 0.05, 0.5
-	// dropout is the share of the signs that each step leaves out. A new campaign
-	// has only some of an old one's signs.
+	// dropout is the share of the features that each step leaves out. A new campaign
+	// has only some of an old one's features.
 	dropout = 0.3
 	// benignCost is the weight of a benign example beside a malicious one. It
 	// moves the effort towards the low false-block rates that are deployed.
@@ -55,7 +55,7 @@ func Fit(ctx context.Context, examples []Example, seed uint64, popular ...string
 	m.lexicon.fit(examples)
 	foldOf := func(e Example) int { return int(xxh3.HashStringSeed(e.Site, seed) % folds) }
 
-	var s signs
+	var s features
 	random := rand.New(rand.NewPCG(seed, 0))
 	for range min(max(wantedSteps/len(examples), minPasses), maxPasses) {
 		for _, i := range random.Perm(len(examples)) {
@@ -63,7 +63,7 @@ func Fit(ctx context.Context, examples []Example, seed uint64, popular ...string
 				return nil, nil, err
 			}
 			m.read(&s, examples[i].Key)
-			s.thin(random.Uint32())
+			s.dropOut(random.Uint32())
 			table.learn(&s, examples[i], foldOf(examples[i]))
 		}
 	}
@@ -81,7 +81,7 @@ func Fit(ctx context.Context, examples []Example, seed uint64, popular ...string
 }
 
 // foldTable holds the buckets of all folds' models side by side, so that one
-// pass and one cache miss for each sign train them all.
+// pass and one cache miss for each feature train them all.
 type foldTable []struct{ weights, squares [folds]float32 }
 
 func (t foldTable) sums(hashes []uint32) (totals [folds]float32) {
@@ -93,11 +93,11 @@ func (t foldTable) sums(hashes []uint32) (totals [folds]float32) {
 	return totals
 }
 
-// learn takes one step, on thinned signs, in every fold but the example's own.
+// learn takes one step, on features after dropout, in every fold but the example's own.
 // The loss adds the cross-entropies of the host's score, of the path's, and of
 // their sum: each score has to stand alone, yet an innocent host is blamed less
 // for a guilty path.
-func (t foldTable) learn(s *signs, e Example, own int) {
+func (t foldTable) learn(s *features, e Example, own int) {
 	const scale = 1 / (1 - dropout)
 	target, weight := float32(1), cmp.Or(e.Weight, 1)/2*scale
 	if !e.Malicious {

@@ -12,7 +12,7 @@ import (
 
 const (
 	magic = "dbfN"
-	// formatVersion covers the layout and the meaning of every sign.
+	// formatVersion covers the layout and the meaning of every feature.
 	formatVersion = 1
 	// A model has 2^minBits to 2^maxBits buckets, by the size of its data.
 	minBits, maxBits = 10, 20

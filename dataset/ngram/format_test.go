@@ -8,7 +8,7 @@ import (
 )
 
 // testdata/v1.ngram was fitted to 61 synthetic examples. If this fails, the
-// layout or a sign has changed, and stored models no longer score as they did.
+// layout or a feature has changed, and stored models no longer score as they did.
 func TestFormat1KeepsItsScores(t *testing.T) {
 	data, err := os.ReadFile("testdata/v1.ngram")
 	if err != nil {

@@ -54,17 +54,17 @@ type piece struct {
 	start, cost int32
 }
 
-// split cuts a text into few known words and fewer stray characters. The last
+// split cuts a text into few known words and fewer unknown characters. The last
 // piece of text[:n] is pieces[n].
 func (l lexicon) split(pieces *[maxHostPart + 1]piece, text string) {
-	const strayCost, wordCost = 3, 4
+	const unknownCost, wordCost = 3, 4
 	for end := 1; end <= len(text); end++ {
 		pieces[end].cost = math.MaxInt32
 	}
 	for start := range len(text) {
 		before := pieces[start].cost
-		if before+strayCost < pieces[start+1].cost {
-			pieces[start+1] = piece{0, int32(start), before + strayCost}
+		if before+unknownCost < pieces[start+1].cost {
+			pieces[start+1] = piece{0, int32(start), before + unknownCost}
 		}
 		var hash uint64
 		for i := start; i < min(len(text), start+maxWord) && isLetter(text[i]); i++ {
@@ -77,10 +77,10 @@ func (l lexicon) split(pieces *[maxHostPart + 1]piece, text string) {
 }
 
 // addWords notes the known words in a part of a host, and how well they cover it.
-func (l lexicon) addWords(s *signs, part kind, text string, setting uint64) {
+func (l lexicon) addWords(s *features, part kind, text string, context uint64) {
 	var pieces [maxHostPart + 1]piece
 	l.split(&pieces, text)
-	var words, strays, longest int
+	var words, unknown, longest int
 	var pattern uint64
 	for end := len(text); end > 0; end = int(pieces[end].start) {
 		p, class := pieces[end], classes[text[end-1]]
@@ -94,14 +94,14 @@ func (l lexicon) addWords(s *signs, part kind, text string, setting uint64) {
 				s.add(part+partLastWord, p.word)
 			}
 		} else if class == 'a' {
-			strays++
+			unknown++
 		}
 		if class == 'w' || class != byte(pattern) {
 			pattern = pattern<<8 | uint64(class)
 		}
 	}
-	s.add(part+partWordCount, uint64(min(words, 5))<<8|band(strays))
-	s.add(part+partLongestWord, band(longest)<<8|band(len(text))/3)
+	s.add(part+partWordCount, uint64(min(words, 5))<<8|logBin(unknown))
+	s.add(part+partLongestWord, logBin(longest)<<8|logBin(len(text))/3)
 	s.add(part+partWordPattern, pattern)
-	s.add(part+partStrays, uint64(min(strays/3, 3))^setting)
+	s.add(part+partUnknownLetters, uint64(min(unknown/3, 3))^context)
 }

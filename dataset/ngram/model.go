@@ -14,7 +14,7 @@ type Model struct {
 // Score returns the log-odds that a key is malicious, as its host and as its
 // path and query tell, with benign examples counted fourfold. It does not allocate.
 func (m *Model) Score(key string) (host, path float32) {
-	var s signs
+	var s features
 	m.read(&s, key)
 	return m.sum(s.host()), m.sum(s.path())
 }

@@ -150,7 +150,7 @@ func TestAbridge(t *testing.T) {
 		strings.Repeat("x", 200):    strings.Repeat("x", maxPath),
 	} {
 		var buffer [maxPath]byte
-		if got := string(buffer[:abridge(&buffer, path)]); got != want {
+		if got := string(buffer[:shortenPath(&buffer, path)]); got != want {
 			t.Errorf("%s: got %q, want %q", path, got, want)
 		}
 	}
@@ -215,7 +215,7 @@ func FuzzUnmarshal(f *testing.F) {
 
 func FuzzScore(f *testing.F) {
 	m, _ := mustFit(f, lists(20, 1), "a.test", "github.io")
-	// The last two have the most signs that a key can have.
+	// The last two have the most features that a key can have.
 	for _, key := range []string{
 		"", "/", ".", "..a../?", "test/", "[::1]/%", "192.0.2.1/i", "b.a.test/%E2%",
 		strings.Repeat("a.", 99) + strings.Repeat("a-", 99) + "a.test/" + strings.Repeat("a/", 99) + "?a",

@@ -8,8 +8,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/deepbf/deepbf/dataset/canon"
-	"github.com/deepbf/deepbf/dataset/lexical"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/export/filter"
 )
@@ -31,7 +29,8 @@ var randomSeed = func() uint64 {
 
 // originOf names all that a learned verdict and its digest depend on.
 func originOf(bundle *export.Bundle, threshold float64, seed uint64) string {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%s %x %x %d %d", bundle.Digest(), threshold, seed, canon.Version, lexical.Version))
+	spec := bundle.Manifest().Features
+	sum := sha256.Sum256(fmt.Appendf(nil, "%s %x %x %d %d", bundle.Digest(), threshold, seed, spec.CanonVersion, spec.LexicalVersion))
 	return fmt.Sprintf("%x", sum[:16])
 }
 

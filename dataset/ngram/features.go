@@ -2,7 +2,7 @@ package ngram
 
 import "math/bits"
 
-// kind keeps signs of different meaning apart. The values are part of the
+// kind keeps features of different meaning apart. The values are part of the
 // stored form: add to the end, and raise formatVersion.
 type kind uint64
 
@@ -27,10 +27,10 @@ const (
 	kindExtension
 	kindSegment
 	kindQuery
-	kindJoiners
-	kindEcho
+	kindWordSeparators
+	kindHostWordInPath
 	// kindGram is shared by the name, the subdomain and the start of the path, so
-	// that a lure learned in one place is known in the others.
+	// that a word such as "login" learned in one place is known in the others.
 	kindGram
 	kindTenantGram
 	kindPopularWord
@@ -53,23 +53,23 @@ const (
 	partWordCount
 	partLongestWord
 	partWordPattern
-	partStrays
+	partUnknownLetters
 )
 
-// maxSigns is more than the longest parts that are read can give.
-const maxSigns = 2048
+// maxFeatures is more than the longest parts that are read can give.
+const maxFeatures = 2048
 
-// signs holds the hashes of a key's signs: the host's, then the path's.
-type signs struct {
+// features holds the hashes of a key's features: the host's, then the path's.
+type features struct {
 	count, ofHost int
-	hashes        [maxSigns]uint32
+	hashes        [maxFeatures]uint32
 }
 
-func (s *signs) host() []uint32 { return s.hashes[:s.ofHost] }
-func (s *signs) path() []uint32 { return s.hashes[s.ofHost:s.count] }
+func (s *features) host() []uint32 { return s.hashes[:s.ofHost] }
+func (s *features) path() []uint32 { return s.hashes[s.ofHost:s.count] }
 
-// thin drops the share dropout of the signs. The salt picks which.
-func (s *signs) thin(salt uint32) {
+// dropOut drops the share dropout of the features. The salt picks which.
+func (s *features) dropOut(salt uint32) {
 	keep := func(kept, hashes []uint32) []uint32 {
 		for _, hash := range hashes {
 			if float32((hash^salt)*0x9e3779b1) >= dropout*(1<<32) {
@@ -88,16 +88,16 @@ func mix(k kind, value uint64) uint64 {
 	return (x ^ x>>32) * 0xd6e8feb86659fd93
 }
 
-// add notes a sign in two buckets. That lets it learn faster than an n-gram,
+// add notes a feature in two buckets. That lets it learn faster than an n-gram,
 // which has many neighbours to speak with it.
-func (s *signs) add(k kind, value uint64) {
+func (s *features) add(k kind, value uint64) {
 	hash := mix(k, value)
 	s.hashes[s.count], s.hashes[s.count+1] = uint32(hash>>40), uint32(hash>>16)
 	s.count += 2
 }
 
 // addGrams notes the 2- to 5-grams of a text between start and end marks.
-func (s *signs) addGrams(k kind, text string) {
+func (s *features) addGrams(k kind, text string) {
 	window, salt := uint64('^'), mix(k, 0)
 	hash := func(gram uint64) uint32 { return uint32((gram ^ salt) * 0x9e3779b97f4a7c15 >> 40) }
 	for i := range len(text) + 1 {
@@ -144,8 +144,8 @@ func shape(text string, runs int) (hash uint64) {
 	return hash
 }
 
-// band keeps counts below 8, and gives larger ones four bands to a doubling.
-func band(n int) uint64 {
+// logBin keeps counts below 8, and gives larger ones four bands to a doubling.
+func logBin(n int) uint64 {
 	if n < 8 {
 		return uint64(n)
 	}
