@@ -49,6 +49,22 @@ type SplitOptions struct {
 	// TrainShare is the training part's share, from 0.1 to 0.9. Zero means 0.6.
 	// Validation and test divide the rest as 25 to 15.
 	TrainShare float64
+	// ByFeatures keeps URLs with equal lexical features in one part, as a table's
+	// equal rows always are. Set it for a model that sees nothing else of a URL.
+	ByFeatures bool
+	// Version 1 gives the split of the first release, for its runs: sites are
+	// those of canon.V1, and ByFeatures does nothing. Zero means the newest
+	// version, which is 2.
+	Version int
+}
+
+const splitVersion = 2
+
+func (o SplitOptions) site(key string) string {
+	if o.Version == 1 {
+		return canon.V1.Site(key)
+	}
+	return canon.V2.Site(key)
 }
 
 func (o SplitOptions) shares() shares {
@@ -65,19 +81,22 @@ func Split(records []Record, opts SplitOptions) ([]Part, error) {
 	if opts.MaxPerClass < 0 || opts.MaxPerSite < 0 {
 		return nil, errors.New("a cap on records cannot be negative")
 	}
+	if opts.Version < 0 || opts.Version > splitVersion {
+		return nil, fmt.Errorf("the split has version %d, and this release knows up to %d", opts.Version, splitVersion)
+	}
 	if opts.TrainShare != 0 && !(opts.TrainShare >= 0.1 && opts.TrainShare <= 0.9) {
 		return nil, fmt.Errorf("the training share is %v: give 0.1 to 0.9", opts.TrainShare)
 	}
 	if opts.BySite && slices.ContainsFunc(records, func(r Record) bool { return r.Key == "" }) {
 		return nil, errors.New("cannot split by site: the table has no URLs; split by row")
 	}
-	lots, strata := drawLots(records, opts.Seed)
-	lots = applyCaps(records, lots, opts)
+	samples, strata := shuffle(records, opts.Seed)
+	samples = applyCaps(records, samples, opts)
 	totals := make([]float64, len(strata))
-	for _, l := range lots {
-		totals[l.stratum]++
+	for _, s := range samples {
+		totals[s.stratum]++
 	}
-	groups := groupLots(records, lots, totals, opts.BySite)
+	groups := groupSamples(records, samples, totals, opts)
 
 	parts := make([]Part, len(records))
 	wanted, filled := opts.shares(), make([]shares, len(totals))
@@ -91,17 +110,17 @@ func Split(records []Record, opts SplitOptions) ([]Part, error) {
 	return parts, checkParts(strata, parts, groups, opts)
 }
 
-// lot is a record's place in the seeded order. Identical records draw the same
-// number and differ in repeat.
-type lot struct {
-	number        uint64
+// sample is a record in the shuffled order. Its hash is a seeded one of the
+// record's content, so identical records are neighbours, numbered by repeat.
+type sample struct {
+	hash          uint64
 	index, repeat int
 	stratum       int
 }
 
-// drawLots returns the lots in order, and the strata that they refer to.
-func drawLots(records []Record, seed uint64) (lots []lot, strata []bucket) {
-	lots = make([]lot, len(records))
+// shuffle returns the samples in order, and the strata that they refer to.
+func shuffle(records []Record, seed uint64) (samples []sample, strata []bucket) {
+	samples = make([]sample, len(records))
 	known := map[bucket]int{}
 	for i, record := range records {
 		category := bucket{record.Category, record.Malicious}
@@ -110,21 +129,21 @@ func drawLots(records []Record, seed uint64) (lots []lot, strata []bucket) {
 			stratum, known[category] = len(strata), len(strata)
 			strata = append(strata, category)
 		}
-		lots[i] = lot{number: xxh3.HashStringSeed(record.FilterKey(), seed), index: i, stratum: stratum}
+		samples[i] = sample{hash: xxh3.HashStringSeed(record.FilterKey(), seed), index: i, stratum: stratum}
 	}
-	slices.SortFunc(lots, func(a, b lot) int {
-		if a.number != b.number {
-			return cmp.Compare(a.number, b.number)
+	slices.SortFunc(samples, func(a, b sample) int {
+		if a.hash != b.hash {
+			return cmp.Compare(a.hash, b.hash)
 		}
 		x, y := &records[a.index], &records[b.index]
 		return cmp.Or(cmp.Compare(x.Category, y.Category), cmp.Compare(x.Source, y.Source), a.index-b.index)
 	})
-	for i := 1; i < len(lots); i++ {
-		if lots[i].number == lots[i-1].number && lots[i].stratum == lots[i-1].stratum {
-			lots[i].repeat = lots[i-1].repeat + 1
+	for i := 1; i < len(samples); i++ {
+		if samples[i].hash == samples[i-1].hash && samples[i].stratum == samples[i-1].stratum {
+			samples[i].repeat = samples[i-1].repeat + 1
 		}
 	}
-	return lots, strata
+	return samples, strata
 }
 
 // bucket is a category or a site, within one class.
@@ -133,24 +152,24 @@ type bucket struct {
 	malicious bool
 }
 
-func applyCaps(records []Record, lots []lot, opts SplitOptions) []lot {
+func applyCaps(records []Record, samples []sample, opts SplitOptions) []sample {
 	if opts.MaxPerClass == 0 && opts.MaxPerSite == 0 {
-		return lots
+		return samples
 	}
-	slices.SortStableFunc(lots, func(a, b lot) int { return a.repeat - b.repeat })
+	slices.SortStableFunc(samples, func(a, b sample) int { return a.repeat - b.repeat })
 	perClass, perSite := map[int]int{}, map[bucket]int{}
-	return slices.DeleteFunc(lots, func(l lot) bool {
-		if opts.MaxPerClass > 0 && perClass[l.stratum] == opts.MaxPerClass {
+	return slices.DeleteFunc(samples, func(s sample) bool {
+		if opts.MaxPerClass > 0 && perClass[s.stratum] == opts.MaxPerClass {
 			return true
 		}
-		if record := &records[l.index]; opts.MaxPerSite > 0 && record.Key != "" {
-			site := bucket{canon.Site(record.Key), record.Malicious}
+		if record := &records[s.index]; opts.MaxPerSite > 0 && record.Key != "" {
+			site := bucket{opts.site(record.Key), record.Malicious}
 			if perSite[site] == opts.MaxPerSite {
 				return true
 			}
 			perSite[site]++
 		}
-		perClass[l.stratum]++
+		perClass[s.stratum]++
 		return false
 	})
 }
@@ -181,7 +200,7 @@ func checkParts(strata []bucket, parts []Part, groups []group, opts SplitOptions
 		var present [Test + 1]bool
 		distinct := 0
 		for _, g := range groups {
-			if slices.ContainsFunc(g.members, func(m lot) bool { return strata[m.stratum].malicious == malicious }) {
+			if slices.ContainsFunc(g.members, func(m sample) bool { return strata[m.stratum].malicious == malicious }) {
 				present[parts[g.members[0].index]] = true
 				distinct++
 			}
