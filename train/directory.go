@@ -51,7 +51,9 @@ func (s startRecord) save(dir store.Dir) error {
 // begin splits the data, locks the run directory and stores the split in it. In a
 // run that goes on, the preset, settings and rows become those that it began with.
 func (p *pipeline) begin() (unlock func() error, err error) {
-	c, table, err := split.Split(p.Data, p.Settings.splitOptions())
+	opts := p.Settings.splitOptions()
+	opts.ByFeatures = !p.preset.inputs.Spec(p.Data.Columns).NGrams
+	c, table, err := split.Split(p.Data, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -6,9 +6,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/moby/sys/atomicwriter"
 	"github.com/spf13/cobra"
 
+	"github.com/deepbf/deepbf/dataset/outfile"
 	"github.com/deepbf/deepbf/train"
 )
 
@@ -28,10 +28,7 @@ func openRun(cmd *cobra.Command, dir string) (*train.Run, error) {
 
 // writeOutput writes a file that was made from a run.
 func writeOutput(path string, content []byte) error {
-	if err := atomicwriter.WriteFile(path, content, 0o644); err != nil {
-		return fmt.Errorf("writing %s: %w", path, err)
-	}
-	return nil
+	return outfile.Write(path, content)
 }
 
 // checkOutput refuses, before any work, an output that has no folder or would

@@ -11,8 +11,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/moby/sys/atomicwriter"
-
+	"github.com/deepbf/deepbf/dataset/outfile"
 	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/model/metrics"
 	"github.com/deepbf/deepbf/train"
@@ -61,16 +60,16 @@ func Save(run *train.Run) (string, error) {
 		return "", err
 	}
 	plots := filepath.Join(run.Dir, "plots")
-	if err := os.MkdirAll(plots, 0o755); err != nil {
+	if err := os.MkdirAll(plots, 0o777); err != nil {
 		return "", err
 	}
 	for name, svg := range figures {
-		if err := atomicwriter.WriteFile(filepath.Join(plots, name+".svg"), []byte(svg), 0o644); err != nil {
+		if err := outfile.Write(filepath.Join(plots, name+".svg"), []byte(svg)); err != nil {
 			return "", err
 		}
 	}
 	path := filepath.Join(run.Dir, "report.html")
-	return path, atomicwriter.WriteFile(path, text, 0o644)
+	return path, outfile.Write(path, text)
 }
 
 func render(run *train.Run) ([]byte, map[string]template.HTML, error) {

@@ -52,7 +52,7 @@ func Latest() Versions { return Versions{canon.Version, lexical.Version} }
 func (v Versions) FirstRelease() bool { return v == Versions{} }
 
 // Site returns the site of one of the run's keys.
-func (v Versions) Site(key string) string { return canon.Site(key) }
+func (v Versions) Site(key string) string { return canon.Rules(max(v.CanonVersion, 1)).Site(key) }
 
 const (
 	partExtra   = "extra"

@@ -8,7 +8,7 @@ import (
 	"hash/crc32"
 	"os"
 
-	"github.com/moby/sys/atomicwriter"
+	"github.com/deepbf/deepbf/dataset/outfile"
 )
 
 // envelope wraps a JSON value with its format version and the CRC-32 of its
@@ -82,8 +82,8 @@ func Read[T any](path string, latest int, value *T) error {
 
 // WriteFile makes a file appear whole or not at all.
 func WriteFile(path string, content []byte) error {
-	if err := atomicwriter.WriteFile(path, content, 0o644); err != nil {
-		return fmt.Errorf("saving %s: %w", path, err)
+	if err := outfile.Write(path, content); err != nil {
+		return fmt.Errorf("saving the run: %w", err)
 	}
 	return nil
 }
