@@ -129,7 +129,7 @@ func keepSet(sheets []*sheet, set string) error {
 		}
 	}
 	if !found {
-		return fmt.Errorf("the data has no %s records; --set needs ISCX-URL-2016, or labels that name the category", set)
+		return mendedBy("Set", "the data has no %s records; a set needs ISCX-URL-2016, or labels that name the category", set)
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path"
@@ -90,8 +89,8 @@ func (l *labeller) categories(values []labelValue) ([]string, error) {
 	for i, value := range values {
 		category := meanings[value.text]
 		if opposed(category, l.given) {
-			return nil, fmt.Errorf("line %d: the label %.40q means %s, but the file was given as %s; give it without --%s to use its labels",
-				value.line, value.text, className(category != categoryBenign), l.given, l.given)
+			return nil, mendedBy("Label", "line %d: the label %.40q means %s, but the file was given as %s; give it without a class to use its labels",
+				value.line, value.text, className(category != categoryBenign), l.given)
 		}
 		switch {
 		case category != "":
@@ -119,7 +118,7 @@ func (l *labeller) categories(values []labelValue) ([]string, error) {
 	return categories, nil
 }
 
-var errNoLabels = errors.New(`has no labels; give it with --malicious or --benign, put it in a folder of that name, or add a column named "label"`)
+var errNoLabels = mendedBy("Label", `has no labels; add a column named "label", put it in a folder named "malicious" or "benign", or give its class`)
 
 func opposed(a, b string) bool {
 	return a != "" && b != "" && (a == categoryBenign) != (b == categoryBenign)
@@ -145,7 +144,7 @@ func (l *labeller) meanings(values []labelValue) (map[string]string, error) {
 		switch category := format.Category(value.text); {
 		case category != "":
 			if value.text == l.benignLabel && category != categoryBenign {
-				return nil, fmt.Errorf("line %d: the label %q means malicious, and cannot be the --benign-label", value.line, value.text)
+				return nil, mendedBy("BenignLabel", "line %d: the label %q means malicious, and cannot be the benign label", value.line, value.text)
 			}
 			meanings[value.text] = category
 		case isNumeric(value.text):
@@ -169,15 +168,15 @@ func (l *labeller) meanings(values []labelValue) (map[string]string, error) {
 	switch {
 	case benign != "" && (has(benign) || len(values) == 1 && isNumeric(benign) == isNumeric(values[0].text)):
 	case benign != "":
-		return nil, fmt.Errorf("no row has the --benign-label %q; column %.40q holds %s", benign, l.column, listLabels(values))
+		return nil, mendedBy("BenignLabel", "no row has the benign label %q; column %.40q holds %s", benign, l.column, listLabels(values))
 	case len(unknown) > 0:
-		return nil, fmt.Errorf("line %d: unknown label %.40q in column %.40q; correct it, or name the benign label with --benign-label and all unknown ones are malicious",
+		return nil, mendedBy("BenignLabel", "line %d: unknown label %.40q in column %.40q; correct it, or make all unknown labels malicious by naming the benign one",
 			unknown[0].line, unknown[0].text, l.column)
 	case len(meanings) > 0:
-		return nil, fmt.Errorf("line %d: column %.40q mixes words and numbers (%s); say which number is benign with --benign-label",
+		return nil, mendedBy("BenignLabel", "line %d: column %.40q mixes words and numbers (%s); say which number is benign",
 			numbers[0].line, l.column, listLabels(values))
 	case slices.ContainsFunc(values, func(v labelValue) bool { return strings.ContainsAny(v.text, "-.e") }), !has("0") && (len(values) > 1 || !has("1")):
-		return nil, fmt.Errorf("the labels in column %.40q (%s) are ambiguous; say which is benign with --benign-label", l.column, listLabels(values))
+		return nil, mendedBy("BenignLabel", "the labels in column %.40q (%s) are ambiguous; say which is benign", l.column, listLabels(values))
 	default:
 		benign = "0"
 		if asserted == categoryBenign {

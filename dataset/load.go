@@ -36,7 +36,7 @@ type Options struct {
 // anything that could be read in two ways, is an error.
 func Load(ctx context.Context, sources []Source, opts Options) (*Data, error) {
 	if len(sources) == 0 {
-		return nil, errors.New("no data: give a file or folder, or --malicious and --benign")
+		return nil, mendedBy("Label", "no data: give a file or folder")
 	}
 	set, err := parseSet(opts.Set)
 	if err != nil {
@@ -62,7 +62,7 @@ func Load(ctx context.Context, sources []Source, opts Options) (*Data, error) {
 	}
 	first := data.Records[0].Malicious
 	if !opts.AllowOneClass && !slices.ContainsFunc(data.Records, func(r Record) bool { return r.Malicious != first }) {
-		return nil, fmt.Errorf("the data has only one class: all %d records are %s; add some with --%s", len(data.Records), className(first), className(!first))
+		return nil, mendedBy("Label", "the data has only one class: all %d records are %s; add some that are %s", len(data.Records), className(first), className(!first))
 	}
 	return data, nil
 }

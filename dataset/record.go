@@ -24,6 +24,8 @@ type Record struct {
 	// an infinite one stays infinite, for the scaler to bound.
 	Values    []float32
 	Malicious bool
+	// Date is when the URL was first seen, if its file says so.
+	Date Date
 	// Category is "benign", a kind of attack such as "phishing", or "malicious".
 	Category string
 	// Source is the Name of the File that the record came from.

@@ -77,6 +77,9 @@ func (s *sheet) Row(row format.Row) error {
 		s.file.skip(row.Line, err.Error())
 		return nil
 	}
+	if day, ok := format.ParseDay(row.Date); ok {
+		record.Date = DateOf(day)
+	}
 	record.Key = strings.Clone(record.Key) // let go of the rest of the line
 	if len(s.records) == cap(s.records) {
 		s.records = slices.Grow(s.records, len(s.records)) // append's small steps would copy far more

@@ -55,7 +55,7 @@ func (f *dataFlags) load(cmd *cobra.Command, args []string, allowOneClass bool) 
 	options := dataset.Options{Set: f.set, BenignLabel: f.benignLabel, AllowOneClass: allowOneClass, AllowUnlabelled: f.allowUnlabelled}
 	data, err := dataset.Load(cmd.Context(), f.sources(args), options)
 	if err != nil {
-		return nil, err
+		return nil, withFlag(err)
 	}
 	var read, skipped, duplicates int
 	for _, file := range data.Files {

@@ -4,21 +4,24 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime/debug"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
-	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/export/builtin"
 	"github.com/deepbf/deepbf/export/detect"
+	"github.com/deepbf/deepbf/export/lists"
 )
 
 // detectFlags are the flags of the commands that answer from a bundle.
 type detectFlags struct {
 	bundle               string
-	block, allow         []string
+	lists                lists.Config
 	maxFalsePositiveRate float64
 	config               detect.Config
 }
@@ -26,8 +29,9 @@ type detectFlags struct {
 func (f *detectFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.bundle, "bundle", "", "answer from the bundle in this `FILE` (default: the built-in one)")
-	flags.StringArrayVar(&f.block, "block", nil, "block the hosts and URLs listed at `PATH`; may be repeated")
-	flags.StringArrayVar(&f.allow, "allow", nil, "allow the hosts and URLs listed at `PATH`, even if they are on a block list; may be repeated")
+	flags.StringArrayVar(&f.lists.Block, "block", nil, "block the hosts and URLs listed at `PATH`; may be repeated")
+	flags.StringArrayVar(&f.lists.Allow, "allow", nil, "allow the hosts and URLs listed at `PATH`, even if they are on a block list; may be repeated")
+	flags.StringVar(&f.lists.Column, "column", "", "take the URLs of a table or of JSON objects from the column with this `NAME` (default: the likeliest)")
 	flags.BoolVar(&f.config.ModelOnly, "model-only", false, "skip the filters and the bundle's own lists, and learn nothing")
 	flags.StringVar(&f.config.StateDir, "state", "", "keep corrections and learned verdicts in `DIR`, which processes may share")
 	flags.DurationVar(&f.config.SaveEvery, "save-every", 10*time.Second, "with --state, the time between saves of learned verdicts")
@@ -37,25 +41,53 @@ func (f *detectFlags) register(cmd *cobra.Command) {
 	cmd.MarkFlagsMutuallyExclusive("max-false-positive-rate", "threshold")
 }
 
+// registerReload adds the flags of a command that reads its lists again.
+func (f *detectFlags) registerReload(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.lists.AllowShrink, "allow-shrink", false, "at a reload, take a list that is empty or has lost most of its entries")
+}
+
 // open returns the detector that the flags describe.
 func (f *detectFlags) open(cmd *cobra.Command) (*detect.Detector, error) {
-	bundle, cfg, err := f.read(cmd)
+	bundle, cfg, err := f.read(cmd, nil)
 	if err != nil {
 		return nil, err
 	}
-	return detect.New(bundle, cfg)
+	f.warnOfTraining(cmd, bundle)
+	detector, err := detect.New(bundle, cfg)
+	return detector, withFlag(err)
 }
 
 // reload reads the bundle and the lists again, and swaps them in.
 func (f *detectFlags) reload(cmd *cobra.Command, detector *detect.Detector) error {
-	bundle, cfg, err := f.read(cmd)
+	defer debug.FreeOSMemory() // that of the lists which are no longer used
+	bundle, cfg, err := f.read(cmd, detector.Lists())
 	if err != nil {
 		return err
 	}
-	return detector.Reload(bundle, cfg)
+	if !slices.Equal(bundle.Manifest().Warnings, detector.Bundle().Manifest().Warnings) {
+		f.warnOfTraining(cmd, bundle)
+	}
+	return withFlag(detector.Reload(bundle, cfg))
 }
 
-func (f *detectFlags) read(cmd *cobra.Command) (bundle *export.Bundle, cfg detect.Config, err error) {
+// warnOfTraining repeats why a bundle's figures may not hold for other URLs than
+// its own. The built-in one has its model card for that.
+func (f *detectFlags) warnOfTraining(cmd *cobra.Command, bundle *export.Bundle) {
+	for _, warning := range bundle.Manifest().Warnings {
+		if f.bundle != "" {
+			warning = strings.Map(func(r rune) rune {
+				if !unicode.IsPrint(r) {
+					return unicode.ReplacementChar
+				}
+				return r
+			}, warning)
+			notify(cmd, fmt.Sprintf("warning: %s may not carry over to real traffic; its training found %s", f.bundle, warning))
+		}
+	}
+}
+
+// read returns what the flags describe. old holds the lists in use, if any are.
+func (f *detectFlags) read(cmd *cobra.Command, old *export.ListSet) (bundle *export.Bundle, cfg detect.Config, err error) {
 	if err := f.validate(cmd); err != nil {
 		return nil, cfg, err
 	}
@@ -69,11 +101,9 @@ func (f *detectFlags) read(cmd *cobra.Command) (bundle *export.Bundle, cfg detec
 			return nil, cfg, fmt.Errorf("--max-false-positive-rate: %w", err)
 		}
 	}
-	if cfg.Block, err = readListEntries(cmd, f.block, dataset.Malicious); err != nil {
-		return nil, cfg, err
-	}
-	cfg.Allow, err = readListEntries(cmd, f.allow, dataset.Benign)
-	return bundle, cfg, err
+	f.lists.Notify = func(notice string) { notify(cmd, notice) }
+	cfg.Lists, err = lists.Reload(cmd.Context(), f.lists, old)
+	return bundle, cfg, withFlag(err)
 }
 
 // validate refuses the values that a detect.Config would take for "not given",
@@ -91,7 +121,7 @@ func (f *detectFlags) validate(cmd *cobra.Command) error {
 		return fmt.Errorf("--capacity is at least 2, not %d", f.config.Capacity)
 	case f.config.SaveEvery <= 0:
 		return fmt.Errorf("--save-every is a time above 0, such as 30s, not %v", f.config.SaveEvery)
-	case slices.Contains(f.block, "-") || slices.Contains(f.allow, "-"):
+	case slices.Contains(f.lists.Block, "-") || slices.Contains(f.lists.Allow, "-"):
 		return errors.New("--block and --allow take files here, not standard input")
 	}
 	return nil

@@ -63,6 +63,7 @@ bad, the old ones stay. SIGINT and SIGTERM let requests finish and save the stat
 		},
 	}
 	flags.register(cmd)
+	flags.registerReload(cmd)
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8080", "`address` to listen on, as host:port; port 0 takes a free one")
 	cmd.Flags().StringVar(&tokenFile, "token-file", "", "`file` with the bearer token that turns corrections on")
 	return cmd

@@ -35,5 +35,6 @@ Several helpers may share one --state. SIGHUP reads the bundle and lists again.`
 		},
 	}
 	flags.register(cmd)
+	flags.registerReload(cmd)
 	return cmd
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/export"
-	"github.com/deepbf/deepbf/export/internal/list"
 )
 
 // queueLength is how many URLs of a batch go through the model together.
@@ -18,7 +17,7 @@ const queueLength = 32
 // queue holds the URLs that wait for the model.
 type queue struct {
 	length int
-	// text holds the waiting keys back to back. keys are views of it, or of an
+	// text holds the waiting keys back to back. keys may be views of it, or of an
 	// array that it has outgrown, and are dropped before it is written over.
 	text    []byte
 	keys    [queueLength]string
@@ -33,16 +32,25 @@ var queues = sync.Pool{New: func() any { return new(queue) }}
 // allocate on ordinary URLs.
 func (d *Detector) Check(url string) Result {
 	results := [1]Result{{URL: url}}
-	d.judge(results[:], false)
+	d.judge(results[:], export.Request{})
 	return results[0]
 }
 
 // CheckHost judges a host whose paths are unknown, such as the "host:443" of a
-// proxy's CONNECT. Of lists and corrections only host entries count, so one
-// listed page never decides for its host. Filters and model judge the home page.
+// proxy's CONNECT. Of lists and corrections, host entries count, and a blocked
+// home page unless the site is popular. A deeper page never decides for its host.
+// Filters and model judge the home page.
 func (d *Detector) CheckHost(host string) Result {
 	results := [1]Result{{URL: host}}
-	d.judge(results[:], true)
+	d.judge(results[:], export.Request{HostOnly: true})
+	return results[0]
+}
+
+// Trace is Check, or with hostOnly CheckHost, that also gives the Rule behind a
+// verdict from a list or a correction.
+func (d *Detector) Trace(url string, hostOnly bool) Result {
+	results := [1]Result{{URL: url}}
+	d.judge(results[:], export.Request{HostOnly: hostOnly, NameRule: true})
 	return results[0]
 }
 
@@ -53,13 +61,15 @@ func (d *Detector) CheckBatch(dst []Result, urls []string) []Result {
 	for _, url := range urls {
 		dst = append(dst, Result{URL: url})
 	}
-	d.judge(dst[len(dst)-len(urls):], false)
+	d.judge(dst[len(dst)-len(urls):], export.Request{})
 	return dst
 }
 
-// judge completes results that have only their URL.
-func (d *Detector) judge(results []Result, hostsOnly bool) {
-	s, corrections := d.setup.Load(), &d.corrections.Load().table
+// judge completes results that have only their URL. Each is asked about as
+// request says.
+func (d *Detector) judge(results []Result, request export.Request) {
+	s := d.setup.Load()
+	request.Corrections = d.corrections.Load().table
 	q := queues.Get().(*queue)
 	for i := 0; i < len(results); i++ {
 		r, start := &results[i], len(q.text)
@@ -69,14 +79,16 @@ func (d *Detector) judge(results []Result, hostsOnly bool) {
 			continue
 		}
 		q.text = text[:start]
-		key := unsafe.String(&text[start], len(text)-start)
-		if hostsOnly {
-			key = key[:len(canon.Host(key))+1]
+		request.URL, request.Key = r.URL, unsafe.String(&text[start], len(text)-start)
+		decision, err := s.decider.Decide(&request)
+		if err != nil {
+			r.Verdict, r.Error = Error, err.Error()
+			continue
 		}
-		r.Source = s.known(key, hostsOnly, corrections)
+		r.Source, r.Target, r.Rule = decision.Source, decision.Target, decision.Rule
 		var digest uint64
 		if r.Source == "" && s.learned != nil {
-			digest = d.digest(key)
+			digest = d.digest(decision.Key)
 			if slices.Contains(q.digests[:q.length], digest) {
 				// A repeat is answered by what its first occurrence teaches.
 				s.askModel(q, results)
@@ -85,13 +97,13 @@ func (d *Detector) judge(results []Result, hostsOnly bool) {
 			}
 			r.Source = s.learned.lookup(digest)
 		}
-		switch r.Source {
-		case export.BlockList, export.MaliciousFilter:
+		switch {
+		case r.Source.Blocks():
 			r.Verdict = Block
-		case export.AllowList, export.BenignFilter:
+		case r.Source != "":
 			r.Verdict = Allow
 		default:
-			q.text, q.keys[q.length], q.digests[q.length], q.places[q.length] = text, key, digest, i
+			q.text, q.keys[q.length], q.digests[q.length], q.places[q.length] = text, decision.Key, digest, i
 			if q.length++; q.length == queueLength {
 				s.askModel(q, results)
 			}
@@ -101,23 +113,6 @@ func (d *Detector) judge(results []Result, hostsOnly bool) {
 		s.askModel(q, results)
 	}
 	queues.Put(q)
-}
-
-// known asks the corrections, the lists and the pre-trained pair.
-func (s *setup) known(key string, hostsOnly bool, corrections *list.Table) export.Source {
-	marks, _ := corrections.Match(key, hostsOnly)
-	if marks == 0 {
-		_, marks = s.lists.Match(key, hostsOnly)
-	}
-	switch {
-	case marks&list.Allow != 0:
-		return export.AllowList
-	case marks != 0:
-		return export.BlockList
-	case s.learned == nil:
-		return ""
-	}
-	return s.bundle.Lookup(key, s.threshold)
 }
 
 // askModel answers the waiting URLs, learns their verdicts and empties the queue.

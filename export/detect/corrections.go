@@ -39,7 +39,7 @@ type Correction struct {
 // correctionSet is the corrections at one moment. It never changes.
 type correctionSet struct {
 	sorted []Correction
-	table  list.Table
+	table  *list.Set
 	// body is the text that the set was read from. file describes the file that
 	// held it, once that is old enough for any change to show in its time.
 	body []byte
@@ -71,15 +71,24 @@ func (c *correctionSet) with(changes []Correction) (*correctionSet, error) {
 		}
 	}
 	next := &correctionSet{}
+	var table list.Builder
 	for _, identity := range slices.Sorted(maps.Keys(byEntry)) {
-		correction, mark := byEntry[identity], list.Allow
-		if correction.Verdict == Block {
-			mark = list.Block
-		}
+		correction := byEntry[identity]
 		next.sorted = append(next.sorted, correction)
-		next.table.Add(correction.Entry.Key, correction.Entry.HostOnly, mark)
 		next.body = fmt.Appendf(next.body, "%s %s\n", correction.Verdict, correction.Entry)
 	}
+	for verdict, action := range map[Verdict]list.Action{Allow: list.Allow, Block: list.Block} {
+		table.File(export.CorrectionsList, action)
+		for _, correction := range next.sorted {
+			if correction.Verdict != verdict {
+				continue
+			}
+			if err := table.Add(list.Plain(correction.Entry.Key, correction.Entry.HostOnly)); err != nil {
+				return nil, err
+			}
+		}
+	}
+	next.table = table.Corrections()
 	return next, nil
 }
 

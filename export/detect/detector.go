@@ -5,14 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/export"
-	"github.com/deepbf/deepbf/export/internal/list"
 )
 
 const (
@@ -26,11 +23,15 @@ const (
 type Config struct {
 	// Block and Allow add to the bundle's lists.
 	Block, Allow []export.Entry
+	// Lists adds lists from files, which package export/lists reads.
+	Lists *export.ListSet
+	// Lookalike is [export.Policy.Lookalike].
+	Lookalike func(host string) bool
 	// Threshold is the score from which the model blocks. Zero means the
 	// bundle's; its manifest's ThresholdFor gives other points of its curve.
 	Threshold float64
 	// ModelOnly uses nothing of the bundle but its model, and learns nothing.
-	// Block, Allow and corrections still apply.
+	// The fields above and corrections still apply.
 	ModelOnly bool
 	// Capacity is the most learned verdicts that are held of each class; at
 	// least the newest half of that always are. Zero means a million.
@@ -44,6 +45,12 @@ type Config struct {
 	// OnError is told of trouble with StateDir that does not stop the Detector,
 	// such as a full disk. Calls may be concurrent. Nil means only Stats tells.
 	OnError func(error)
+}
+
+// Policy returns the part of a Config that decides verdicts. With
+// [export.NewDecider] it judges labelled records as a Detector would.
+func (c Config) Policy() export.Policy {
+	return export.Policy{Threshold: c.Threshold, ModelOnly: c.ModelOnly, Block: c.Block, Allow: c.Allow, Lists: c.Lists, Lookalike: c.Lookalike}
 }
 
 // Detector judges URLs. It is safe for concurrent use.
@@ -66,7 +73,8 @@ type Detector struct {
 type setup struct {
 	bundle    *export.Bundle
 	threshold float64
-	lists     list.Table
+	decider   *export.Decider
+	lists     *export.ListSet
 	// learned is nil when only the model is asked.
 	learned *learned
 }
@@ -107,30 +115,14 @@ func newSetup(bundle *export.Bundle, cfg Config) (*setup, error) {
 	if err := bundle.Classifier().CanJudgeURLs(); err != nil {
 		return nil, err
 	}
-	if cfg.Threshold < 0 || math.IsNaN(cfg.Threshold) || cfg.Threshold > math.Nextafter(1, 2) {
-		return nil, fmt.Errorf("the threshold %v is not a score between 0 and 1", cfg.Threshold)
-	}
 	if cfg.Capacity < 0 || cfg.Capacity == 1 || cfg.Capacity > maxCapacity {
-		return nil, fmt.Errorf("the capacity %d is not between 2 and %d", cfg.Capacity, maxCapacity)
+		return nil, fmt.Errorf("%w %d is not between 2 and %d", ErrCapacity, cfg.Capacity, maxCapacity)
 	}
-	s := &setup{bundle: bundle, threshold: cmp.Or(cfg.Threshold, bundle.Manifest().Threshold)}
-	err := errors.Join(s.list(cfg.Block, list.Block), s.list(cfg.Allow, list.Allow))
-	if err == nil && !cfg.ModelOnly {
-		block, allow := bundle.Lists()
-		err = errors.Join(s.list(block, list.Block), s.list(allow, list.Allow))
+	decider, err := export.NewDecider(bundle, cfg.Policy())
+	if err != nil {
+		return nil, err
 	}
-	return s, err
-}
-
-func (s *setup) list(entries []export.Entry, mark list.Mark) error {
-	for _, entry := range entries {
-		key, err := canon.Key(entry.Key)
-		if err != nil {
-			return fmt.Errorf("list entry %.80q: %w", entry.Key, err)
-		}
-		s.lists.Add(key, entry.HostOnly, mark)
-	}
-	return nil
+	return &setup{bundle: bundle, threshold: decider.Threshold(), decider: decider, lists: cfg.Lists}, nil
 }
 
 // install gives a setup its learned filters and makes it the current one.
@@ -141,6 +133,8 @@ func (d *Detector) install(s *setup, cfg Config) (err error) {
 		origin, capacity := originOf(s.bundle, s.threshold, d.seed), cmp.Or(cfg.Capacity, defaultCapacity)
 		if old := d.setup.Load(); old != nil && old.learned != nil && old.learned.origin == origin && old.learned.capacity == capacity {
 			s.learned = old.learned
+		} else if err = checkFit(capacity, s.bundle.Manifest().Filters.Rate, d.state != ""); err != nil {
+			return err
 		} else if s.learned, err = newLearned(origin, capacity, s.bundle.Manifest().Filters.Rate); err != nil {
 			return err
 		} else if d.state != "" {
@@ -179,6 +173,9 @@ func (d *Detector) Close() error {
 
 // Bundle returns the bundle in use.
 func (d *Detector) Bundle() *export.Bundle { return d.setup.Load().bundle }
+
+// Lists returns the Config.Lists in use, whose Info method describes each list.
+func (d *Detector) Lists() *export.ListSet { return d.setup.Load().lists }
 
 // Threshold returns the threshold in use.
 func (d *Detector) Threshold() float64 { return d.setup.Load().threshold }

@@ -102,12 +102,16 @@ func TestModelOnly(t *testing.T) {
 		"block model 1234567.test", "allow model listed.test", "block blocklist bad.test")
 }
 
-func TestOneListedPageNeverDecidesForItsHost(t *testing.T) {
-	d := open(t, fixtureBundle(t), Config{Block: entries(t, "http://shared.test/", "shared.test/a"), Allow: entries(t, "listed.test/")})
-	must(t, d.Correct(correction(t, Block, "http://other.test/")))
-	expect(t, d.CheckHost, "allow model shared.test:443", "allow model other.test:443", "block blocklist listed.test:443",
+func TestOnlyHostsAndHomePagesDecideForATunnel(t *testing.T) {
+	d := open(t, fixtureBundle(t), Config{
+		Block: entries(t, "shared.test/a", "shared.test/?id=1", "https://home.test/", "https://1234567.test/", "lifted.test/"),
+		Allow: entries(t, "listed.test/"),
+	})
+	must(t, d.Correct(correction(t, Block, "http://other.test/"), correction(t, Allow, "lifted.test/")))
+	expect(t, d.CheckHost, "allow model shared.test:443", "block blocklist other.test:443", "block blocklist listed.test:443",
+		"block blocklist home.test:443", "allow model www.home.test:443", "allow model lifted.test:443",
 		"block model 654321.test:443", "allow model [::1]:443", "allow benign-filter 1234567.test:443", "allow benign-filter shared.test/1234567")
-	expect(t, d.Check, "block blocklist shared.test", "block malicious-filter 654321.test")
+	expect(t, d.Check, "block blocklist 1234567.test", "block malicious-filter 654321.test")
 }
 
 func TestCorrections(t *testing.T) {

@@ -1,10 +1,11 @@
 // Package detect judges URLs from a bundle, offline, and learns as it goes.
 //
-// The first step that knows a URL's canonical key decides:
+// The first step that knows a URL's canonical key decides. Those up to the
+// pre-trained filters are an [export.Decider]'s:
 //
-//	URL ─▶ key ─▶ corrections ─▶ allow list ─▶ block list
-//	                                               │
-//	     ┌─────────────────────────────────────────┘
+//	URL ─▶ key ─▶ unwrap ─▶ corrections ─▶ allow list ─▶ block list ─▶ look-alikes
+//	                                                                       │
+//	     ┌─────────────────────────────────────────────────────────────────┘
 //	     ▼
 //	pre-trained μBF, βBF ─▶ learned μBF, βBF ─▶ CNN
 //	                               ▲             │

@@ -30,6 +30,11 @@ type Result struct {
 	Score float64 `json:"score,omitempty"`
 	// Error gives the cause when the verdict is Error.
 	Error string `json:"error,omitempty"`
+	// Target is where a wrapped link leads. Unless the link is listed itself, the
+	// verdict is the target's.
+	Target string `json:"target,omitempty"`
+	// Rule is the entry that decided. Only [Detector.Trace] sets it.
+	Rule *export.Rule `json:"rule,omitempty"`
 }
 
 // MarshalJSON returns what AppendJSON writes.
@@ -49,6 +54,13 @@ func (r Result) AppendJSON(dst []byte) []byte {
 	}
 	if r.Error != "" {
 		dst = appendString(append(dst, `,"error":`...), r.Error)
+	}
+	if r.Target != "" {
+		dst = appendString(append(dst, `,"target":`...), r.Target)
+	}
+	if r.Rule != nil {
+		dst = appendString(append(dst, `,"rule":{"list":`...), r.Rule.List)
+		dst = append(appendString(append(dst, `,"entry":`...), r.Rule.Entry), '}')
 	}
 	return append(dst, '}')
 }

@@ -16,6 +16,8 @@ type column struct {
 	rows, missing, numbers, urls, dates int
 	// words are label words; flags are -1, 0, 1, true and false.
 	words, flags int
+	// days are the cells that ParseDay reads, numbers among them.
+	days int
 }
 
 var (
@@ -37,7 +39,9 @@ func profile(rows [][]cell, width int) []column {
 }
 
 func (c *column) count(text string) {
-	c.rows++
+	if c.rows++; isDay(text) {
+		c.days++
+	}
 	value, numeric := parseNumber(text, '.')
 	switch {
 	case numeric && IsMissing(text):
@@ -82,6 +86,7 @@ func newTable(names []string, delimiter, quote byte, sample []input.Line) (*tabl
 		t.feed = feed{"jpcert", "phishing"}
 	}
 	t.label = t.findLabel(columns)
+	t.date = t.findDate(columns)
 	if err := t.findFeatures(columns); err != nil {
 		return nil, err
 	}

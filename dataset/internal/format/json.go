@@ -136,7 +136,7 @@ func (j *jsonReader) value(token json.Token, at place) error {
 
 func (j *jsonReader) object(at place) error {
 	row := Row{Line: j.line(), Label: at.label}
-	urlRank, labelRank, before := len(urlNames), 2, j.met
+	urlRank, labelRank, dateRank, before := len(urlNames), 2, len(dateNames), j.met
 	for {
 		key, err := j.next()
 		if err != nil {
@@ -165,6 +165,9 @@ func (j *jsonReader) object(at place) error {
 		if rank := slices.Index(urlNames, name); rank >= 0 && rank < urlRank {
 			entry := urlRow(text)
 			row.URL, row.HostOnly, urlRank = entry.URL, entry.HostOnly, rank
+		}
+		if rank := slices.Index(dateNames, name); rank >= 0 && rank < dateRank {
+			row.Date, dateRank = text, rank
 		}
 		if label, rank := jsonLabel(name, text); rank < labelRank {
 			row.Label, labelRank = label, rank

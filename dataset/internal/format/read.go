@@ -27,6 +27,8 @@ type Row struct {
 	URL      string
 	HostOnly bool
 	Label    string
+	// Date is the cell that says when the URL was first seen, as written.
+	Date string
 	// Feed is the category that all entries of a known feed have.
 	Feed string
 	// Values holds NaN for a missing cell. The sink may keep it.

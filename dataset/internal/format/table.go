@@ -12,11 +12,11 @@ import (
 type table struct {
 	delimiter, quote byte
 	names, folded    []string
-	// url and label are column indexes, or -1.
-	url, label int
-	features   []int
-	ignored    []string
-	feed       feed
+	// url, label and date are column indexes, or -1.
+	url, label, date int
+	features         []int
+	ignored          []string
+	feed             feed
 	// mark is the decimal mark, or 0 while no cell has shown it.
 	mark byte
 }
@@ -152,6 +152,9 @@ func (t *table) row(cells []cell, text string) (Row, error) {
 	}
 	if t.label >= 0 && t.label < len(cells) {
 		row.Label = cells[t.label].text
+	}
+	if t.date >= 0 && t.date < len(cells) {
+		row.Date = cells[t.date].text
 	}
 	if t.features == nil {
 		return row, nil

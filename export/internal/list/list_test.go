@@ -5,7 +5,21 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/deepbf/deepbf/dataset/rule"
 )
+
+// build makes a block list of the rules.
+func build(t rapid.TB, rules ...rule.Rule) *Set {
+	var b Builder
+	b.File("list", Block)
+	for _, r := range rules {
+		if err := b.Add(r); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return b.Set()
+}
 
 func TestWhatAnEntryCovers(t *testing.T) {
 	for _, test := range []struct {
@@ -29,14 +43,13 @@ func TestWhatAnEntryCovers(t *testing.T) {
 			[]string{"example.com/open", "example.com/open?id=2", "example.com/open?id=12"}},
 		{"[2001:db8::1]/", true, []string{"[2001:db8::1]/a"}, []string{"[2001:db8::2]/"}},
 	} {
-		var table Table
-		table.Add(test.entry, test.hostOnly, Block)
-		for want, keys := range map[Mark][]string{Block: test.hit, 0: test.missed} {
+		set := build(t, Plain(test.entry, test.hostOnly))
+		for want, keys := range map[Action][]string{Block: test.hit, 0: test.missed} {
 			for _, key := range keys {
-				if _, got := table.Match(key, false); got != want {
+				if got := set.Match(key, false); got != want {
 					t.Errorf("entry %q (host %v), key %q: got %d, want %d", test.entry, test.hostOnly, key, got, want)
 				}
-				if _, got := table.Match(key, true); got != 0 && !test.hostOnly {
+				if set.Match(key, true) != 0 && !test.hostOnly {
 					t.Errorf("URL entry %q counts among host entries", test.entry)
 				}
 			}
@@ -44,16 +57,24 @@ func TestWhatAnEntryCovers(t *testing.T) {
 	}
 }
 
-func TestNarrowestEntry(t *testing.T) {
-	var table Table
-	table.Add("example.com/", true, Block)
-	table.Add("docs.example.com/", true, Allow)
-	table.Add("docs.example.com/form", false, Block)
-	table.Add("docs.example.com/form?id=1", false, Allow)
-	for key, want := range map[string]Mark{
+func TestNarrowestCorrectionDecides(t *testing.T) {
+	var b Builder
+	for action, rules := range map[Action][]rule.Rule{
+		Block: {Plain("example.com/", true), Plain("docs.example.com/form", false)},
+		Allow: {Plain("docs.example.com/", true), Plain("docs.example.com/form?id=1", false)},
+	} {
+		b.File("corrections", action)
+		for _, r := range rules {
+			if err := b.Add(r); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	set := b.Corrections()
+	for key, want := range map[string]Action{
 		"example.com/": Block, "a.docs.example.com/": Allow, "docs.example.com/form?id=2": Block, "docs.example.com/form?id=1&x": Allow,
 	} {
-		if got, _ := table.Match(key, false); got != want {
+		if got := set.Match(key, false); got != want {
 			t.Errorf("%s: got %d, want %d", key, got, want)
 		}
 	}
@@ -62,22 +83,25 @@ func TestNarrowestEntry(t *testing.T) {
 func TestMatchAgreesWithTheRuleOnText(t *testing.T) {
 	keys := rapid.StringMatching(`([ab]\.){0,2}test/([ab]/?){0,2}(\?[a&]{0,4})?`)
 	rapid.Check(t, func(t *rapid.T) {
-		key, want := keys.Draw(t, "key"), false
+		key, covering := keys.Draw(t, "key"), map[string]bool{}
 		host, _, _ := strings.Cut(key, "/")
 		page, query := split(key)
-		var table Table
+		var rules []rule.Rule
 		for _, entry := range rapid.SliceOfN(keys, 0, 12).Draw(t, "pages") {
-			table.Add(entry, false, Block)
-			p, q := split(entry)
-			want = want || p == page && (q == "" || q == query || strings.HasPrefix(query, q+"&"))
+			rules = append(rules, Plain(entry, false))
+			if p, q := split(entry); p == page && (q == "" || q == query || strings.HasPrefix(query, q+"&")) {
+				covering[entry] = true
+			}
 		}
 		for _, entry := range rapid.SliceOfN(keys, 0, 1).Draw(t, "hosts") {
-			table.Add(entry, true, Block)
-			h, _, _ := strings.Cut(entry, "/")
-			want = want || strings.HasSuffix("."+host, "."+h)
+			rules = append(rules, Plain(entry, true))
+			if h, _, _ := strings.Cut(entry, "/"); strings.HasSuffix("."+host, "."+h) {
+				covering[h] = true
+			}
 		}
-		if _, got := table.Match(key, false); (got != 0) != want {
-			t.Fatalf("got %d, want a hit: %v", got, want)
+		set := build(t, rules...)
+		if _, entry := set.Rule(key, false); (set.Match(key, false) != 0) != (len(covering) > 0) || len(covering) > 0 && !covering[entry] {
+			t.Fatalf("got %d by %q, want a hit by one of %v", set.Match(key, false), entry, covering)
 		}
 	})
 }
