@@ -22,9 +22,8 @@ func (s *Server) checkOne(w http.ResponseWriter, r *http.Request) *failure {
 	if f != nil {
 		return f
 	}
-	result := s.detector.Check(text)
-	s.metrics.countVerdict(result)
-	send(w, http.StatusOK, append(result.AppendJSON(make([]byte, 0, len(text)+128)), '\n'))
+	result := s.decide(s.detector.Check(text))
+	send(w, http.StatusOK, append(result.appendJSON(make([]byte, 0, len(text)+128)), '\n'))
 	return nil
 }
 
@@ -63,23 +62,30 @@ func (s *Server) checkBatch(w http.ResponseWriter, r *http.Request) *failure {
 		if i > 0 {
 			body = append(body, ',')
 		}
-		body = result.AppendJSON(body)
+		body = result.appendJSON(body)
 	}
 	send(w, http.StatusOK, append(body, "]}\n"...))
 	return nil
 }
 
-// judge returns one result for each URL, in order.
-func (s *Server) judge(ctx context.Context, urls []string) ([]detect.Result, *failure) {
-	results := make([]detect.Result, 0, len(urls))
+// judge returns one decision for each URL, in order.
+func (s *Server) judge(ctx context.Context, urls []string) ([]decision, *failure) {
+	decisions := make([]decision, 0, len(urls))
+	var results []detect.Result
 	for step := range slices.Chunk(urls, batchStep) {
-		if len(results) > 0 && ctx.Err() != nil {
-			return nil, failf(http.StatusRequestTimeout, "the request was given up after %d URLs", len(results))
+		if len(decisions) > 0 && ctx.Err() != nil {
+			return nil, failf(http.StatusRequestTimeout, "the request was given up after %d URLs", len(decisions))
 		}
-		results = s.detector.CheckBatch(results, step)
+		results = s.detector.CheckBatch(results[:0], step)
+		for _, result := range results {
+			decisions = append(decisions, s.decide(result))
+		}
 	}
-	for _, result := range results {
-		s.metrics.countVerdict(result)
-	}
-	return results, nil
+	return decisions, nil
+}
+
+// decide counts a verdict as it is, also in a dry run, and returns what to answer.
+func (s *Server) decide(result detect.Result) decision {
+	s.metrics.countVerdict(result)
+	return s.config.decide(result)
 }

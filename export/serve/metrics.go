@@ -33,9 +33,9 @@ type routeMetrics struct {
 	seconds  prometheus.Observer
 }
 
-func newMetrics(detector *detect.Detector) *metrics {
+func newMetrics(detector *detect.Detector, config Config) *metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(detectorCollector{detector},
+	registry.MustRegister(detectorCollector{detector, config},
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	with := promauto.With(registry)
 	m := &metrics{
@@ -102,7 +102,10 @@ func (m *metrics) countReload(ok bool) {
 }
 
 // detectorCollector reads the Detector's state once per scrape.
-type detectorCollector struct{ detector *detect.Detector }
+type detectorCollector struct {
+	detector *detect.Detector
+	config   Config
+}
 
 func (c detectorCollector) Describe(out chan<- *prometheus.Desc) {
 	prometheus.DescribeByCollect(c, out)
@@ -122,4 +125,12 @@ func (c detectorCollector) Collect(out chan<- prometheus.Metric) {
 	emit(counter, "retired_verdicts_total", "Learned verdicts dropped to make room.", nil, float64(stats.Retired))
 	emit(gauge, "corrections", "Corrections in force.", nil, float64(stats.Corrections))
 	emit(counter, "state_errors_total", "Failures to read or write the state directory.", nil, float64(stats.StateErrors))
+	dryRun := 0.0
+	if c.config.DryRun {
+		dryRun = 1
+	}
+	emit(gauge, "dry_run", "1 if blocks are counted and logged, but not enforced.", nil, dryRun)
+	if log := c.config.Log; log != nil {
+		emit(counter, "log_dropped_total", "Blocks that the log lacks, for a slow or full disk.", nil, float64(log.dropped.Load()))
+	}
 }

@@ -143,6 +143,10 @@ func TestThreatMatches(t *testing.T) {
 		{post + "?key=a&alt=json", info("", blocked), 200, `{"matches":[{"threatType":"SOCIAL_ENGINEERING","platformType":"ANY_PLATFORM",` +
 			`"threatEntryType":"URL","threat":{"url":"http://Blocked.test"},"cacheDuration":"60s"}]}`},
 		{post, info(`"threatTypes":["UNWANTED_SOFTWARE","MALWARE"],"platformTypes":["LINUX"],`, blocked), 200, `"MALWARE","platformType":"LINUX"`},
+		{post, `{"threat_info":{"threat_types":[0,1],"platform_types":[2],"threat_entries":` + blocked + `}}`, 200, `"MALWARE","platformType":"LINUX"`},
+		{post, info(`"threat_types":[17],"platformTypes":["8"],`, blocked), 200, `"threatType":17,"platformType":"CHROME"`},
+		{post, info(`"threatTypes":[1.5],`, blocked), 400, "unexpected JSON number"},
+		{post, `{"threatInfo":null,"threat_info":null}`, 400, "no threatInfo.threatEntries"},
 		{post, info("", `[{"url":"example.com"}]`), 200, "{}"},
 		{post, `{"threatInfo":{"threatTypes":["MALWARE"]}}`, 200, "{}"},
 		{post, `{"threatInfo":{"threatTypes":["MALWARE"]},"threatEntries":[{"url":"blocked.test"}]}`, 400, "no threatInfo.threatEntries"},
@@ -158,6 +162,42 @@ func TestThreatMatches(t *testing.T) {
 	if got := last.Header().Get(unjudgedHeader); got != "0,2" {
 		t.Errorf("%s: %q, want 0,2", unjudgedHeader, got)
 	}
+}
+
+func TestSearchURLs(t *testing.T) {
+	const get = "GET " + searchURLsPath + "?"
+	server := newServer(t, Config{})
+	last := play(t, server, "", []exchange{
+		{get + "urls=example.com&key=a&$alt=json;enum-encoding=int", "", 200, `{"cacheDuration":"60s"}`},
+		{get + "key=a", "", 400, "from 1 to 50"},
+		{get + strings.Repeat("urls=a.test&", maxSearchURLs), "", 200, "60s"},
+		{get + strings.Repeat("urls=a.test&", maxSearchURLs+1), "", 400, `"status":"INVALID_ARGUMENT"`},
+		{get + "urls=http://a.test/?a=1&b=2", "", 400, "%26"},
+		{get + "urls=a.test/100%", "", 400, "%25"},
+		{get + "urls=a.test&alt=xml", "", 400, "alt=proto"},
+		{get + "urls=no+URL&urls=http://Blocked.test/a;b", "", 200, `{"threats":[{"url":"http://Blocked.test/a;b","threatTypes":["SOCIAL_ENGINEERING"]}],`},
+	})
+	if got := last.Header().Get(unjudgedHeader); got != "0" {
+		t.Errorf("%s: %q, want 0", unjudgedHeader, got)
+	}
+
+	response := httptest.NewRecorder()
+	server.ServeHTTP(response, httptest.NewRequest(http.MethodGet, searchURLsPath+"?urls=blocked.test&urls=a.test&alt=proto", nil))
+	// {threats: [{url: "blocked.test", threat_types: [2]}], cache_duration: {seconds: 60}}
+	if got, want := response.Body.String(), "\x0a\x11\x0a\x0cblocked.test\x12\x01\x02\x12\x02\x08\x3c"; got != want {
+		t.Errorf("got the protocol buffer %q, want %q", got, want)
+	}
+}
+
+func TestWebRisk(t *testing.T) {
+	const get = "GET " + webRiskPath + "?"
+	play(t, newServer(t, Config{}), "", []exchange{
+		{get + "uri=example.com&threatTypes=MALWARE", "", 200, "{}"},
+		{get + "uri=blocked.test&threatTypes=MALWARE&key=a", "", 200, `{"threat":{"threatTypes":["MALWARE"],"expireTime":"`},
+		{get + "uri=blocked.test&threat_types=4", "", 200, `["SOCIAL_ENGINEERING_EXTENDED_COVERAGE"]`},
+		{get + "uri=no+URL", "", 400, "not a URL"},
+		{get + "threatTypes=MALWARE", "", 400, "one uri"},
+	})
 }
 
 func TestMetrics(t *testing.T) {

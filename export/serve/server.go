@@ -26,17 +26,22 @@ const maxLine = 3*canon.MaxLength + 16<<10
 //go:embed openapi.json
 var openAPI []byte
 
-// Config holds a Server's settings. The zero value is ready to use.
+// Config holds the settings of a Server or a Squid helper. The zero value is ready to use.
 type Config struct {
 	// Token is the bearer token that corrections need. Empty turns them off.
 	Token string
 	// ErrorLog receives the errors of connections. Nil discards them.
 	ErrorLog *log.Logger
+	// DryRun allows everything. Log and the metrics still show what would have been blocked.
+	DryRun bool
+	// Log records each block, and is closed by the caller. Nil means that no URL is recorded.
+	Log *Log
 }
 
 // A Server answers HTTP requests from a Detector.
 type Server struct {
 	detector *detect.Detector
+	config   Config
 	token    *[sha256.Size]byte // the token's digest; nil while corrections are off
 	routes   map[string]*route  // by path
 	metrics  *metrics
@@ -59,7 +64,8 @@ type route struct {
 func NewServer(detector *detect.Detector, config Config) (*Server, error) {
 	s := &Server{
 		detector: detector,
-		metrics:  newMetrics(detector),
+		metrics:  newMetrics(detector, config),
+		config:   config,
 		errorLog: config.ErrorLog,
 		routes:   map[string]*route{},
 		timeouts: timeouts{
@@ -84,13 +90,17 @@ func NewServer(detector *detect.Detector, config Config) (*Server, error) {
 			http.MethodDelete: s.withToken(s.removeCorrection),
 		},
 		lookupPath:      {http.MethodPost: s.findThreatMatches},
+		searchURLsPath:  {http.MethodGet: s.searchURLs},
+		webRiskPath:     {http.MethodGet: s.searchURIs},
 		"/healthz":      {http.MethodGet: s.health},
 		"/metrics":      {http.MethodGet: s.metrics.serve},
 		"/openapi.json": {http.MethodGet: describe},
 	} {
 		s.routes[path] = &route{methods, writeFailure, s.metrics.forRoute(path)}
 	}
-	s.routes[lookupPath].fail = writeGoogleFailure
+	for _, path := range []string{lookupPath, searchURLsPath, webRiskPath} {
+		s.routes[path].fail = writeGoogleFailure
+	}
 	return s, nil
 }
 

@@ -21,6 +21,12 @@ import (
 // It returns nil at the end of in, or when ctx ends; a Read of in may then still
 // be pending. Nothing that a line holds makes it return.
 func Squid(ctx context.Context, detector *detect.Detector, in io.Reader, out io.Writer) error {
+	return SquidWith(ctx, detector, Config{}, in, out)
+}
+
+// SquidWith is [Squid] under a Config's DryRun and Log. A dry run answers ERR to
+// every line, since Squid denies a request after BH.
+func SquidWith(ctx context.Context, detector *detect.Detector, config Config, in io.Reader, out io.Writer) error {
 	// The pipe lets ctx interrupt a wait for input.
 	source, sink := io.Pipe()
 	defer source.Close() //nolint:errcheck // closing a pipe cannot fail
@@ -41,7 +47,7 @@ func Squid(ctx context.Context, detector *detect.Detector, in io.Reader, out io.
 			return fmt.Errorf("reading from Squid: %w", err)
 		}
 		if line != "" {
-			_, _ = replies.Write(appendReply(replies.AvailableBuffer(), detector, line, tooLong)) // Flush reports it
+			_, _ = replies.Write(appendReply(replies.AvailableBuffer(), detector, config, line, tooLong)) // Flush reports it
 		}
 		// Squid waits for the replies, so they go out before any wait for input.
 		if waiting, _ := requests.Peek(requests.Buffered()); bytes.IndexByte(waiting, '\n') < 0 {
@@ -67,7 +73,7 @@ func readLine(r *bufio.Reader) (line string, tooLong bool, err error) {
 	return line, tooLong, err
 }
 
-func appendReply(reply []byte, detector *detect.Detector, line string, tooLong bool) []byte {
+func appendReply(reply []byte, detector *detect.Detector, config Config, line string, tooLong bool) []byte {
 	uri, rest := cutToken(line)
 	if next, after := cutToken(rest); isChannel(uri, next) {
 		reply = append(append(reply, uri...), ' ')
@@ -78,10 +84,10 @@ func appendReply(reply []byte, detector *detect.Detector, line string, tooLong b
 	if !tooLong || rest != "" {
 		result = judgeURI(detector, decodeOnce(uri))
 	}
-	switch result.Verdict {
-	case detect.Block:
+	switch verdict := config.decide(result).Verdict; {
+	case verdict == detect.Block:
 		return append(reply, "OK\n"...)
-	case detect.Allow:
+	case verdict == detect.Allow, config.DryRun:
 		return append(reply, "ERR\n"...)
 	}
 	return append(reply, "BH message="+url.PathEscape(result.Error)+"\n"...)

@@ -9,9 +9,13 @@ import (
 	"testing"
 	"time"
 
+	webrisk "cloud.google.com/go/webrisk/apiv1"
+	"cloud.google.com/go/webrisk/apiv1/webriskpb"
 	"google.golang.org/api/googleapi"
 	"google.golang.org/api/option"
 	"google.golang.org/api/safebrowsing/v4"
+	safebrowsingv5 "google.golang.org/api/safebrowsing/v5"
+	webriskv1 "google.golang.org/api/webrisk/v1"
 
 	"github.com/deepbf/deepbf/export/serve"
 	"github.com/deepbf/deepbf/export/serve/internal/fixture"
@@ -30,11 +34,15 @@ func newServer(t *testing.T) *serve.Server {
 	return server
 }
 
-func TestGoogleClient(t *testing.T) {
+// loopback points a client at a new server. Given an HTTP client, the library looks for no credentials anywhere.
+func loopback(t *testing.T, path string) []option.ClientOption {
 	server := httptest.NewServer(newServer(t))
-	defer server.Close()
-	// Given an HTTP client, the library looks for no credentials anywhere.
-	service, err := safebrowsing.NewService(t.Context(), option.WithEndpoint(server.URL+"/"), option.WithHTTPClient(server.Client()))
+	t.Cleanup(server.Close)
+	return []option.ClientOption{option.WithEndpoint(server.URL + path), option.WithHTTPClient(server.Client())}
+}
+
+func TestSafeBrowsingV4Client(t *testing.T) {
+	service, err := safebrowsing.NewService(t.Context(), loopback(t, "/")...)
 	must(t, err)
 	find := func(urls ...string) (*safebrowsing.GoogleSecuritySafebrowsingV4FindThreatMatchesResponse, error) {
 		info := &safebrowsing.GoogleSecuritySafebrowsingV4ThreatInfo{
@@ -75,5 +83,41 @@ func TestGoogleClient(t *testing.T) {
 	_, err = find(slices.Repeat([]string{"http://example.com/"}, 501)...)
 	if refusal, ok := errors.AsType[*googleapi.Error](err); !ok || refusal.Code != http.StatusRequestEntityTooLarge || !strings.Contains(refusal.Message, "500") {
 		t.Errorf("501 URLs gave %v, want an error that the client decodes", err)
+	}
+}
+
+func TestSafeBrowsingV5Client(t *testing.T) {
+	service, err := safebrowsingv5.NewService(t.Context(), loopback(t, "/")...)
+	must(t, err)
+	response, err := service.Urls.Search().Urls("http://example.com/", "https://blocked.test/?a=1&b", "no URL").Context(t.Context()).Do()
+	must(t, err)
+	if len(response.Threats) != 1 || response.Threats[0].Url != "https://blocked.test/?a=1&b" || len(response.Threats[0].ThreatTypes) != 1 || response.CacheDuration != "60s" {
+		t.Errorf("got %+v", response)
+	}
+	_, err = service.Urls.Search().Context(t.Context()).Do()
+	if refusal, ok := errors.AsType[*googleapi.Error](err); !ok || refusal.Code != http.StatusBadRequest || !strings.Contains(refusal.Message, "50") {
+		t.Errorf("no URL gave %v, want an error that the client decodes", err)
+	}
+}
+
+// Web Risk has two clients. The first sends the names of threat types, and the second their numbers.
+func TestWebRiskClients(t *testing.T) {
+	service, err := webriskv1.NewService(t.Context(), loopback(t, "/")...)
+	must(t, err)
+	client, err := webrisk.NewRESTClient(t.Context(), loopback(t, "")...)
+	must(t, err)
+	defer func() { must(t, client.Close()) }()
+	for uri, blocked := range map[string]bool{"http://example.com/": false, "https://blocked.test/?a=1&b": true} {
+		first, err := service.Uris.Search().Uri(uri).ThreatTypes("MALWARE").Context(t.Context()).Do()
+		must(t, err)
+		if (first.Threat != nil) != blocked || blocked && !slices.Equal(first.Threat.ThreatTypes, []string{"MALWARE"}) {
+			t.Errorf("%s: got %+v", uri, first.Threat)
+		}
+		asked, start := []webriskpb.ThreatType{webriskpb.ThreatType_SOCIAL_ENGINEERING_EXTENDED_COVERAGE}, time.Now()
+		second, err := client.SearchUris(t.Context(), &webriskpb.SearchUrisRequest{Uri: uri, ThreatTypes: asked})
+		must(t, err)
+		if threat := second.GetThreat(); (threat != nil) != blocked || blocked && !(slices.Equal(threat.GetThreatTypes(), asked) && threat.GetExpireTime().AsTime().After(start)) {
+			t.Errorf("%s: got %v", uri, threat)
+		}
 	}
 }
