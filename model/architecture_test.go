@@ -48,6 +48,13 @@ func TestParseArchitectureNamesTheFault(t *testing.T) {
 		"dense(8,mean=1,mean=2)":           "once each",
 		"dense(8,mean=nan)":                "must be finite",
 		"dense(8,deviation=-1)":            "not negative",
+		"dense(8) bins(8,4)":               "an embedding must be the first layer",
+		"periodic(8)":                      "want periodic(WAVES,MAPS)",
+		"periodic(513,4)":                  "waves must be 1 to 512",
+		"bins(8,4,mean=1)":                 "the only option is scale",
+		"dense(8) | dense(0)":              "width must be 1 to",
+		"65* dense(8)":                     "over 64 members",
+		"0* dense(8)":                      "cannot read",
 		"dense(0)":                         "width must be 1 to",
 		"conv(65,1)":                       "size must be 1 to 64",
 		"dense(8) conv(3,8)":               "layer 2, conv(3,8): convolutions and pools must come before",
@@ -62,6 +69,7 @@ func TestParseArchitectureNamesTheFault(t *testing.T) {
 }
 
 func FuzzParseArchitecture(f *testing.F) {
+	f.Add("2* periodic(16,4,scale=0.3) dense(8) | bins(8,2) | | 3*")
 	f.Add("conv(3,16,mean=0.25,deviation=1e-3) avgpool(2) dense(128) batchnorm crelu")
 	f.Fuzz(func(t *testing.T, text string) {
 		a, err := ParseArchitecture(text)

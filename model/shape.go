@@ -4,7 +4,7 @@ package model
 type Shape struct{ Side, Channels int }
 
 // Shapes returns the shape of the input grid, and then that of each hidden
-// layer's output.
+// layer's output. Of an ensemble it describes the first member.
 func (a Architecture) Shapes(side int) []Shape {
 	var shapes []Shape
 	for _, s := range a.stages(side) {

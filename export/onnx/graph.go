@@ -2,6 +2,7 @@ package onnx
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/deepbf/deepbf/model"
@@ -62,13 +63,26 @@ func (g *graph) scale(x string, scaler *model.Scaler) string {
 
 // network adds the layers, from rows of width scaled values to logits.
 func (g *graph) network(x string, width int, network *model.Network) string {
-	a, side, weights := network.Architecture(), network.Side(), network.Weights()
+	side, weights := network.Side(), network.Weights()
+	x = g.call("Reshape", g.call("Pad", x, g.ints(0, 0, 0, side*side-width)), g.ints(-1, 1, side, side))
+	var logits []string
+	for _, member := range network.Architecture().Members() {
+		logits = append(logits, g.member(x, member, side, weights))
+		weights = weights[member.Parameters(side):]
+	}
+	if len(logits) == 1 {
+		return logits[0]
+	}
+	return g.call("Div", g.call("Sum", logits...), g.floats([]float32{float32(len(logits))}))
+}
+
+// member adds one network, from grids to logits.
+func (g *graph) member(x string, a model.Architecture, side int, weights []float32) string {
 	take := func(count int) []float32 {
 		taken := weights[:count]
 		weights = weights[count:]
 		return taken
 	}
-	x = g.call("Reshape", g.call("Pad", x, g.ints(0, 0, 0, side*side-width)), g.ints(-1, 1, side, side))
 	shapes, flat := a.Shapes(side), false
 	dense := func(in model.Shape, units int) {
 		if !flat { // The weights expect [y][x][channel].
@@ -87,6 +101,9 @@ func (g *graph) network(x string, width int, network *model.Network) string {
 			}
 			x = g.op(op, []string{x}, intsAttribute("kernel_shape", size, size), intsAttribute("strides", size, size))
 			continue
+		case model.Periodic, model.Bins:
+			x = g.embedding(x, layer, side, take)
+			continue
 		case model.Conv:
 			k := layer.Size
 			filters := g.floats(mapsFirst(take(k*k*in.Channels*layer.Units), k*k, in.Channels, layer.Units), layer.Units, in.Channels, k, k)
@@ -102,6 +119,24 @@ func (g *graph) network(x string, width int, network *model.Network) string {
 	}
 	dense(shapes[len(a.Layers)], 2)
 	return g.call("MatMul", x, g.floats([]float32{-1, 1}, 2, 1))
+}
+
+// embedding adds an embedding of each cell. Cells lead its shapes, so that MatMul
+// gives each a map of its own.
+func (g *graph) embedding(x string, layer model.Layer, side int, take func(int) []float32) string {
+	cells, waves := side*side, layer.Size
+	maps := g.floats(take(cells*waves*layer.Units), cells, waves, layer.Units)
+	frequencies, phases := g.floats(take(cells*waves), cells, 1, waves), g.floats(take(cells*waves), cells, 1, waves)
+	x = g.op("Transpose", []string{g.call("Reshape", x, g.ints(-1, cells, 1))}, intsAttribute("perm", 1, 0, 2))
+	turns := g.call("Add", g.call("Mul", x, frequencies), phases)
+	if layer.Kind == model.Bins {
+		turns = g.call("Clip", turns, g.floats([]float32{-0.25}), g.floats([]float32{0.25}))
+	}
+	first := make([]float32, waves)
+	first[0] = 1
+	features := g.call("Add", g.call("Sin", g.call("Mul", turns, g.floats([]float32{2 * math.Pi}))), g.call("Mul", x, g.floats(first, waves)))
+	x = g.op("Transpose", []string{g.call("MatMul", features, maps)}, intsAttribute("perm", 1, 2, 0))
+	return g.call("Reshape", x, g.ints(-1, layer.Units, side, side))
 }
 
 // mapsFirst reorders filters from [tap][in][out] to ONNX's [out][in][tap].

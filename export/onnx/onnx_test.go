@@ -21,6 +21,9 @@ import (
 
 func randomArchitecture(random *rand.Rand) model.Architecture {
 	a := model.Architecture{CReLU: random.IntN(3) == 0, BatchNorm: random.IntN(3) == 0}
+	if random.IntN(2) == 0 {
+		a.Layers = []model.Layer{{Kind: model.Periodic + model.Kind(random.IntN(2)), Size: 1 + random.IntN(20), Units: 1 + random.IntN(10)}}
+	}
 	for range random.IntN(5) {
 		layer := model.Layer{Kind: model.Kind(max(random.IntN(4)-1, 0)), Size: 1 + random.IntN(4)}
 		if layer.Kind == model.Conv {
@@ -45,6 +48,26 @@ func randomRows(random *rand.Rand, count, width int) [][]float32 {
 	return rows
 }
 
+// randomWeights have a deviation of 1/sqrt(inputs), which keeps the probabilities
+// away from 0 and 1.
+func randomWeights(random *rand.Rand, a model.Architecture, side int) (weights []float32) {
+	shapes := a.Shapes(side)
+	for i, layer := range append(slices.Clone(a.Layers), model.Layer{Kind: model.Dense, Units: 2}) {
+		reach := layer.Size
+		if layer.Kind == model.Dense {
+			reach = shapes[i].Side
+		}
+		count, deviation := (reach*reach*shapes[i].Channels+1)*layer.Units, 1/float64(min(reach, shapes[i].Side))/math.Sqrt(float64(shapes[i].Channels))
+		if layer.Kind == model.Periodic || layer.Kind == model.Bins {
+			count, deviation = side*side*layer.Size*(layer.Units+2), 1/math.Sqrt(float64(layer.Size))
+		}
+		for range count {
+			weights = append(weights, float32(random.NormFloat64()*deviation))
+		}
+	}
+	return weights
+}
+
 // randomModel writes a random model with rows for it, and returns our scores.
 func randomModel(t *testing.T, random *rand.Rand, path string) []float64 {
 	names := lexical.Names()[:[]int{79, 79, 1, 6, 14, 25}[random.IntN(6)]]
@@ -60,17 +83,12 @@ func randomModel(t *testing.T, random *rand.Rand, path string) []float64 {
 	}
 
 	a, side := randomArchitecture(random), model.Side(spec.Width())
-	// Weights of deviation 1/sqrt(inputs) keep the probabilities away from 0 and 1.
+	for range max(random.IntN(5)-2, 0) {
+		a.Others = append(a.Others, randomArchitecture(random))
+	}
 	var weights []float32
-	shapes := a.Shapes(side)
-	for i, layer := range append(slices.Clone(a.Layers), model.Layer{Kind: model.Dense, Units: 2}) {
-		reach := layer.Size
-		if layer.Kind == model.Dense {
-			reach = shapes[i].Side
-		}
-		for range (reach*reach*shapes[i].Channels + 1) * layer.Units {
-			weights = append(weights, float32(random.NormFloat64()/float64(min(reach, shapes[i].Side))/math.Sqrt(float64(shapes[i].Channels))))
-		}
+	for _, member := range a.Members() {
+		weights = append(weights, randomWeights(random, member, side)...)
 	}
 	network, err := model.NewNetwork(a, side, weights)
 	check(t, err)

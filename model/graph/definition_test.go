@@ -42,6 +42,10 @@ func definedLogits(a model.Architecture, side int, params []float64, inputs []fl
 			g = definedPool(g, layer)
 			continue
 		}
+		if layer.Kind == model.Periodic || layer.Kind == model.Bins {
+			g = definedEmbedding(g, layer, take)
+			continue
+		}
 		g = definedFilter(g, layer, take)
 		biases := take(layer.Units)
 		if a.BatchNorm {
@@ -70,6 +74,29 @@ func definedFilter(in grid, layer model.Layer, take func(int) []float64) grid {
 						cell[unit] += value * weight
 					}
 				}
+			}
+		}
+	})
+	return out
+}
+
+func definedEmbedding(in grid, layer model.Layer, take func(int) []float64) grid {
+	out, waves := newGrid(in.rows, in.side, layer.Units), in.side*in.side*layer.Size
+	maps, frequencies, phases := take(waves*layer.Units), take(waves), take(waves)
+	out.each(func(row, y, x int, cell []float64) {
+		value := in.cell(row, y, x)[0]
+		for k := range layer.Size {
+			wave := (y*in.side+x)*layer.Size + k
+			turns := frequencies[wave]*value + phases[wave]
+			if layer.Kind == model.Bins {
+				turns = min(max(turns, -0.25), 0.25)
+			}
+			feature := math.Sin(2 * math.Pi * turns)
+			if k == 0 {
+				feature += value
+			}
+			for c := range cell {
+				cell[c] += feature * maps[wave*layer.Units+c]
 			}
 		}
 	})

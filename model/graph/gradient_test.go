@@ -29,6 +29,12 @@ func randomArchitecture(r *rand.Rand) model.Architecture {
 	return a
 }
 
+// randomEmbedding draws an embedding with sizes on both sides of whole vectors and tiles.
+func randomEmbedding(r *rand.Rand) model.Layer {
+	pick := func(values ...int) int { return values[r.IntN(len(values))] }
+	return model.Layer{Kind: model.Periodic + model.Kind(r.IntN(2)), Size: pick(1, 5, 8, 16, 19, 40), Units: pick(1, 3, 4, 8, 11, 27), Deviation: r.Float32()}
+}
+
 type batch struct{ inputs, targets, weights []float32 }
 
 func randomBatch(r *rand.Rand, rows, side int) batch {
@@ -85,9 +91,15 @@ func eachRandomTrainer(t *testing.T, count int, check func(*testing.T, *Trainer,
 			for seed := range uint64(count) {
 				r := rand.New(rand.NewPCG(seed, uint64(i)))
 				a, side := randomArchitecture(r), 1+r.IntN(9)
+				if seed%2 == 1 {
+					a.Layers = slices.Insert(a.Layers[r.IntN(len(a.Layers)+1):], 0, randomEmbedding(r))
+				}
 				trainer := mustTrainer(t, set, a, side, Options{Batch: rows, Seed: seed})
 				mustStep(t, trainer, randomBatch(r, rows, side), 0.002)
 				for i, stage := range weightedStages(trainer) {
+					if stage.Embeds() {
+						continue
+					}
 					for unit := range stage.Units {
 						trainer.learners[i].Params[trainer.learners[i].Weights()+unit] += (r.Float32() - 0.5) / 4
 					}
@@ -122,6 +134,9 @@ func checkGradients(t *testing.T, trainer *Trainer, r *rand.Rand, b batch) {
 	stages, start := weightedStages(trainer), 0
 	for i, layer := range layers {
 		biases := start + stages[i].FanIn()*stages[i].Units
+		if stages[i].Embeds() { // its frequencies and phases
+			biases = start + len(layer)/(stages[i].Units+2)*stages[i].Units
+		}
 		for _, part := range [][2]int{{start, biases}, {biases, start + len(layer)}} {
 			const step = 1e-9
 			saved, slope, norm := slices.Clone(params), 0.0, 0.0

@@ -132,7 +132,10 @@ func (n *stockNet) machine(tb testing.TB) func() {
 }
 
 func TestLossAndGradientsMatchStockOps(t *testing.T) {
-	eachRandomTrainer(t, 12, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
+	eachRandomTrainer(t, 24, func(t *testing.T, trainer *Trainer, r *rand.Rand) {
+		if trainer.blocks[0].IsEmbedding() {
+			return // finite differences check those
+		}
 		b := randomBatch(r, 4+r.IntN(9), trainer.side)
 		stock := newStockNet(t, trainer, b)
 		stock.machine(t)()

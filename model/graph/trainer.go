@@ -69,6 +69,9 @@ func newTrainer(set *kernel.Set, a model.Architecture, side int, opts Options) (
 	if err := a.Validate(side); err != nil {
 		return nil, err
 	}
+	if len(a.Others) > 0 {
+		return nil, errors.New("the members of an ensemble are trained one by one")
+	}
 	if opts.Batch == 0 {
 		opts.Batch = defaultBatch
 	}
@@ -105,6 +108,9 @@ func (o Options) validate(stages []stack.Stage) error {
 	values := 0
 	for _, s := range stages {
 		values += s.InSide * s.InSide * max(s.InChannels, widest)
+		if s.Embeds() {
+			values += s.InSide * (s.Size + widest)
+		}
 	}
 	switch {
 	case o.Batch < 1 || o.Batch > maxBatchValues/values:

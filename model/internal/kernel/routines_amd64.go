@@ -26,6 +26,8 @@ var routinesAVX512 = routines{
 	moments:   momentsAVX512,
 	affine:    affineAVX512,
 	adam:      adamAVX512,
+	wave:      waveAVX512,
+	unwave:    unwaveAVX512,
 	transpose: transposeAVX2,
 	spin:      spinAVX512,
 }
@@ -51,6 +53,8 @@ var routinesAVX2 = routines{
 	moments:   momentsAVX2,
 	affine:    affineAVX2,
 	adam:      adamAVX2,
+	wave:      waveAVX2,
+	unwave:    unwaveAVX2,
 	transpose: transposeAVX2,
 	spin:      spinAVX2,
 }
@@ -232,6 +236,12 @@ func affineAVX512(x columnArgs)
 // adamAVX512 is adamGo for n vectors, with the processor's estimates of 1/√x and 1/x.
 func adamAVX512(x adamArgs)
 
+// waveAVX512 is waveGo without gradients.
+func waveAVX512(x waveArgs)
+
+// unwaveAVX512 is waveGo with gradients.
+func unwaveAVX512(x waveArgs)
+
 // spinAVX512 runs n rounds of 12 independent vector multiply-adds.
 func spinAVX512(x spinArgs)
 
@@ -357,6 +367,12 @@ func affineAVX2(x columnArgs)
 
 // adamAVX2 is adamGo for n vectors, with the processor's estimates of 1/√x and 1/x.
 func adamAVX2(x adamArgs)
+
+// waveAVX2 is waveGo without gradients.
+func waveAVX2(x waveArgs)
+
+// unwaveAVX2 is waveGo with gradients.
+func unwaveAVX2(x waveArgs)
 
 // spinAVX2 runs n rounds of 12 independent vector multiply-adds.
 func spinAVX2(x spinArgs)

@@ -5361,6 +5361,140 @@ vector:
 	VZEROUPPER
 	RET
 
+// func waveAVX512(x struct{x *float32; h *float32; frequency *float32; phase *float32; linear *float32; toFrequency *float32; toPhase *float32; table *float32; rows int; cells int; vectors int; xRow int; hRow int; low float32; high float32})
+// Requires: AVX, AVX512F
+TEXT ·waveAVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_low+104(FP), Z0
+	VBROADCASTSS x_high+108(FP), Z1
+	MOVQ         x_table+56(FP), AX
+	MOVQ         x_x+0(FP), CX
+	MOVQ         x_xRow+88(FP), DX
+	MOVQ         x_hRow+96(FP), BX
+	XORQ         SI, SI
+	MOVQ         x_cells+72(FP), DI
+
+cell:
+	MOVQ x_linear+32(FP), R8
+	MOVQ x_vectors+80(FP), R9
+
+vector:
+	MOVQ    x_frequency+16(FP), R10
+	VMOVUPS (R10)(SI*1), Z2
+	MOVQ    x_phase+24(FP), R10
+	VMOVUPS (R10)(SI*1), Z3
+	VMOVUPS (R8), Z4
+	MOVQ    CX, R10
+	MOVQ    x_h+8(FP), R11
+	ADDQ    SI, R11
+	MOVQ    x_rows+64(FP), R12
+
+row:
+	VBROADCASTSS (R10), Z5
+	VMOVAPS      Z3, Z6
+	VFMADD231PS  Z5, Z2, Z6
+	VMAXPS       Z0, Z6, Z6
+	VMINPS       Z1, Z6, Z6
+	VRNDSCALEPS  $0x08, Z6, Z7
+	VSUBPS       Z7, Z6, Z6
+	VMULPS       Z6, Z6, Z7
+	VMOVUPS      (AX), Z8
+	VFMADD213PS  64(AX), Z7, Z8
+	VFMADD213PS  128(AX), Z7, Z8
+	VFMADD213PS  192(AX), Z7, Z8
+	VFMADD213PS  256(AX), Z7, Z8
+	VFMADD213PS  320(AX), Z7, Z8
+	VMULPS       Z6, Z8, Z8
+	VFMADD231PS  Z5, Z4, Z8
+	VMOVUPS      Z8, (R11)
+	ADDQ         DX, R10
+	ADDQ         BX, R11
+	DECQ         R12
+	JNZ          row
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, R8
+	DECQ         R9
+	JNZ          vector
+	ADDQ         $0x04, CX
+	DECQ         DI
+	JNZ          cell
+	VZEROUPPER
+	RET
+
+// func unwaveAVX512(x struct{x *float32; h *float32; frequency *float32; phase *float32; linear *float32; toFrequency *float32; toPhase *float32; table *float32; rows int; cells int; vectors int; xRow int; hRow int; low float32; high float32})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·unwaveAVX512(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_low+104(FP), Z0
+	VBROADCASTSS x_high+108(FP), Z1
+	MOVQ         x_table+56(FP), AX
+	MOVQ         x_x+0(FP), CX
+	MOVQ         x_xRow+88(FP), DX
+	MOVQ         x_hRow+96(FP), BX
+	XORQ         SI, SI
+	MOVQ         x_cells+72(FP), DI
+
+cell:
+	MOVQ x_linear+32(FP), R8
+	MOVQ x_vectors+80(FP), R9
+
+vector:
+	MOVQ    x_frequency+16(FP), R10
+	VMOVUPS (R10)(SI*1), Z2
+	MOVQ    x_phase+24(FP), R10
+	VMOVUPS (R10)(SI*1), Z3
+	VMOVUPS (R8), Z4
+	VXORPS  Z10, Z10, Z10
+	VXORPS  Z11, Z11, Z11
+	MOVQ    CX, R10
+	MOVQ    x_h+8(FP), R11
+	ADDQ    SI, R11
+	MOVQ    x_rows+64(FP), R12
+
+row:
+	VBROADCASTSS (R10), Z5
+	VMOVAPS      Z3, Z6
+	VFMADD231PS  Z5, Z2, Z6
+	VMAXPS       Z0, Z6, Z6
+	VMINPS       Z1, Z6, Z6
+	VRNDSCALEPS  $0x08, Z6, Z7
+	VSUBPS       Z7, Z6, Z6
+	VMULPS       Z6, Z6, Z7
+	VMOVUPS      384(AX), Z8
+	VFMADD213PS  448(AX), Z7, Z8
+	VFMADD213PS  512(AX), Z7, Z8
+	VFMADD213PS  576(AX), Z7, Z8
+	VFMADD213PS  640(AX), Z7, Z8
+	VSUBPS       704(AX), Z7, Z9
+	VMULPS       (R11), Z9, Z9
+	VMULPS       Z8, Z9, Z9
+	VADDPS       Z9, Z11, Z11
+	VFMADD231PS  Z9, Z5, Z10
+	VMOVUPS      (AX), Z8
+	VFMADD213PS  64(AX), Z7, Z8
+	VFMADD213PS  128(AX), Z7, Z8
+	VFMADD213PS  192(AX), Z7, Z8
+	VFMADD213PS  256(AX), Z7, Z8
+	VFMADD213PS  320(AX), Z7, Z8
+	VMULPS       Z6, Z8, Z8
+	VFMADD231PS  Z5, Z4, Z8
+	VMOVUPS      Z8, (R11)
+	ADDQ         DX, R10
+	ADDQ         BX, R11
+	DECQ         R12
+	JNZ          row
+	MOVQ         x_toFrequency+40(FP), R10
+	VMOVUPS      Z10, (R10)(SI*1)
+	MOVQ         x_toPhase+48(FP), R10
+	VMOVUPS      Z11, (R10)(SI*1)
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, R8
+	DECQ         R9
+	JNZ          vector
+	ADDQ         $0x04, CX
+	DECQ         DI
+	JNZ          cell
+	VZEROUPPER
+	RET
+
 // func spinAVX512(x struct{n int})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·spinAVX512(SB), NOSPLIT, $0-8
@@ -8484,6 +8618,140 @@ vector:
 	ADDQ         $0x20, AX
 	DECQ         DI
 	JNZ          vector
+	VZEROUPPER
+	RET
+
+// func waveAVX2(x struct{x *float32; h *float32; frequency *float32; phase *float32; linear *float32; toFrequency *float32; toPhase *float32; table *float32; rows int; cells int; vectors int; xRow int; hRow int; low float32; high float32})
+// Requires: AVX, FMA3
+TEXT ·waveAVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_low+104(FP), Y0
+	VBROADCASTSS x_high+108(FP), Y1
+	MOVQ         x_table+56(FP), AX
+	MOVQ         x_x+0(FP), CX
+	MOVQ         x_xRow+88(FP), DX
+	MOVQ         x_hRow+96(FP), BX
+	XORQ         SI, SI
+	MOVQ         x_cells+72(FP), DI
+
+cell:
+	MOVQ x_linear+32(FP), R8
+	MOVQ x_vectors+80(FP), R9
+
+vector:
+	MOVQ    x_frequency+16(FP), R10
+	VMOVUPS (R10)(SI*1), Y2
+	MOVQ    x_phase+24(FP), R10
+	VMOVUPS (R10)(SI*1), Y3
+	VMOVUPS (R8), Y4
+	MOVQ    CX, R10
+	MOVQ    x_h+8(FP), R11
+	ADDQ    SI, R11
+	MOVQ    x_rows+64(FP), R12
+
+row:
+	VBROADCASTSS (R10), Y5
+	VMOVAPS      Y3, Y6
+	VFMADD231PS  Y5, Y2, Y6
+	VMAXPS       Y0, Y6, Y6
+	VMINPS       Y1, Y6, Y6
+	VROUNDPS     $0x08, Y6, Y7
+	VSUBPS       Y7, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VMOVUPS      (AX), Y8
+	VFMADD213PS  64(AX), Y7, Y8
+	VFMADD213PS  128(AX), Y7, Y8
+	VFMADD213PS  192(AX), Y7, Y8
+	VFMADD213PS  256(AX), Y7, Y8
+	VFMADD213PS  320(AX), Y7, Y8
+	VMULPS       Y6, Y8, Y8
+	VFMADD231PS  Y5, Y4, Y8
+	VMOVUPS      Y8, (R11)
+	ADDQ         DX, R10
+	ADDQ         BX, R11
+	DECQ         R12
+	JNZ          row
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, R8
+	DECQ         R9
+	JNZ          vector
+	ADDQ         $0x04, CX
+	DECQ         DI
+	JNZ          cell
+	VZEROUPPER
+	RET
+
+// func unwaveAVX2(x struct{x *float32; h *float32; frequency *float32; phase *float32; linear *float32; toFrequency *float32; toPhase *float32; table *float32; rows int; cells int; vectors int; xRow int; hRow int; low float32; high float32})
+// Requires: AVX, FMA3
+TEXT ·unwaveAVX2(SB), NOSPLIT, $0-112
+	VBROADCASTSS x_low+104(FP), Y0
+	VBROADCASTSS x_high+108(FP), Y1
+	MOVQ         x_table+56(FP), AX
+	MOVQ         x_x+0(FP), CX
+	MOVQ         x_xRow+88(FP), DX
+	MOVQ         x_hRow+96(FP), BX
+	XORQ         SI, SI
+	MOVQ         x_cells+72(FP), DI
+
+cell:
+	MOVQ x_linear+32(FP), R8
+	MOVQ x_vectors+80(FP), R9
+
+vector:
+	MOVQ    x_frequency+16(FP), R10
+	VMOVUPS (R10)(SI*1), Y2
+	MOVQ    x_phase+24(FP), R10
+	VMOVUPS (R10)(SI*1), Y3
+	VMOVUPS (R8), Y4
+	VXORPS  Y10, Y10, Y10
+	VXORPS  Y11, Y11, Y11
+	MOVQ    CX, R10
+	MOVQ    x_h+8(FP), R11
+	ADDQ    SI, R11
+	MOVQ    x_rows+64(FP), R12
+
+row:
+	VBROADCASTSS (R10), Y5
+	VMOVAPS      Y3, Y6
+	VFMADD231PS  Y5, Y2, Y6
+	VMAXPS       Y0, Y6, Y6
+	VMINPS       Y1, Y6, Y6
+	VROUNDPS     $0x08, Y6, Y7
+	VSUBPS       Y7, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VMOVUPS      384(AX), Y8
+	VFMADD213PS  448(AX), Y7, Y8
+	VFMADD213PS  512(AX), Y7, Y8
+	VFMADD213PS  576(AX), Y7, Y8
+	VFMADD213PS  640(AX), Y7, Y8
+	VSUBPS       704(AX), Y7, Y9
+	VMULPS       (R11), Y9, Y9
+	VMULPS       Y8, Y9, Y9
+	VADDPS       Y9, Y11, Y11
+	VFMADD231PS  Y9, Y5, Y10
+	VMOVUPS      (AX), Y8
+	VFMADD213PS  64(AX), Y7, Y8
+	VFMADD213PS  128(AX), Y7, Y8
+	VFMADD213PS  192(AX), Y7, Y8
+	VFMADD213PS  256(AX), Y7, Y8
+	VFMADD213PS  320(AX), Y7, Y8
+	VMULPS       Y6, Y8, Y8
+	VFMADD231PS  Y5, Y4, Y8
+	VMOVUPS      Y8, (R11)
+	ADDQ         DX, R10
+	ADDQ         BX, R11
+	DECQ         R12
+	JNZ          row
+	MOVQ         x_toFrequency+40(FP), R10
+	VMOVUPS      Y10, (R10)(SI*1)
+	MOVQ         x_toPhase+48(FP), R10
+	VMOVUPS      Y11, (R10)(SI*1)
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, R8
+	DECQ         R9
+	JNZ          vector
+	ADDQ         $0x04, CX
+	DECQ         DI
+	JNZ          cell
 	VZEROUPPER
 	RET
 

@@ -19,6 +19,7 @@ type routines struct {
 	max, sum        [unrolled + 1]poolRoutines // by the window's side; 0 takes any
 	moments, affine func(columnArgs)
 	adam            func(adamArgs)
+	wave, unwave    func(waveArgs)
 	transpose       func(transposeArgs)
 	spin            func(spinArgs)
 }

@@ -8,13 +8,14 @@ import (
 )
 
 // block is a filter with its bias, activation and pool; or a pool alone; or the
-// output layer, which has only a filter and a bias.
+// output layer, which has only a filter and a bias; or an embedding.
 type block struct {
-	set     *kernel.Set
-	in, out Shape
-	filter  *filter        // nil for a pool alone
-	pooling kernel.Pooling // without slices; no Windows in the output layer
-	signs   int            // 2 for CReLU, else 1
+	set       *kernel.Set
+	in, out   Shape
+	filter    *filter        // nil for a pool alone
+	embedding *embedding     // nil but in an embedding, which has nothing else
+	pooling   kernel.Pooling // without slices; no Windows in the output layer
+	signs     int            // 2 for CReLU, else 1
 }
 
 // options says how to lay a network out.
@@ -30,12 +31,16 @@ type options struct {
 func newBlocks(set *kernel.Set, stages []Stage, opts options) []*block {
 	sides := neededSides(stages, opts.whole)
 	in := Shape{side: stages[0].InSide, halves: 1, half: 1, channels: 1}
-	if stages[0].pools() {
-		in.half = set.Lanes
-	}
 	var blocks []*block
 	var pools []Stage
-	for i := 0; i < len(stages); i++ {
+	switch {
+	case stages[0].pools():
+		in.half = set.Lanes
+	case stages[0].Embeds():
+		e := newEmbedding(set, stages[0], stages[1].Kind == Dense)
+		blocks, pools, in = []*block{{set: set, in: e.in, embedding: e}}, stages[:1:1], e.out
+	}
+	for i := len(blocks); i < len(stages); i++ {
 		b := &block{set: set, in: in, out: in, signs: 1}
 		pool := stages[i]
 		if !pool.pools() {
@@ -55,7 +60,11 @@ func newBlocks(set *kernel.Set, stages []Stage, opts options) []*block {
 	}
 	for i, b := range blocks[:len(blocks)-1] {
 		b.out = blocks[i+1].in // which may have gained margins
-		b.planPool(pools[i])
+		if b.embedding != nil {
+			b.embedding.out = b.out
+		} else {
+			b.planPool(pools[i])
+		}
 	}
 	return blocks
 }
@@ -68,7 +77,7 @@ func neededSides(stages []Stage, whole bool) []int {
 		switch {
 		case s.pools():
 			sides[i], need = need, need*s.Size
-		case s.Kind == Dense || whole:
+		case s.Kind == Dense || s.Embeds() || whole:
 			sides[i], need = s.OutSide, s.InSide
 		default:
 			sides[i], need = need, min(s.InSide, need+s.Size/2)
@@ -134,6 +143,8 @@ func (b *block) route(coarse, fine []float32, marks []uint16, rows int, totals [
 // weights and then the biases.
 func (b *block) forward(y, x, params, z []float32, marks []uint16, rows int) {
 	switch f := b.filter; {
+	case b.embedding != nil:
+		b.embedding.apply(y, x, params, z, rows)
 	case f == nil:
 		b.pool(y, x, marks, rows)
 	case b.pooling.Windows == nil:
@@ -147,6 +158,10 @@ func (b *block) forward(y, x, params, z []float32, marks []uint16, rows int) {
 // unpack copies a block's canonical weights and biases from the front of
 // canonical to params, and returns the rest of canonical.
 func (b *block) unpack(params, canonical []float32) []float32 {
+	if e := b.embedding; e != nil {
+		e.eachRun(params, canonical, func(stored, canonical []float32) { copy(stored, canonical) })
+		return canonical[e.Parameters():]
+	}
 	f := b.filter
 	f.eachRun(params, canonical, func(stored, canonical []float32) { copy(stored, canonical) })
 	canonical = canonical[f.FanIn()*f.Units:]

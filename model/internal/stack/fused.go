@@ -24,6 +24,7 @@ type Fused struct {
 	Output, InputGradient []float32
 
 	backward *backward
+	embedded *embeddingBackward
 	norm     *norm
 	chunk    int       // rows whose sums fit in the cache together
 	scratch  []float32 // a chunk's sums or their gradients; all blocks share it
@@ -56,6 +57,9 @@ func NewFused(set *kernel.Set, stages []Stage, t Training) []*Fused {
 			}
 			u.Params, u.Gradient, u.backward = kernel.Floats(size), kernel.Floats(size), newBackward(f, learns)
 			learns = true
+		} else if e := b.embedding; e != nil {
+			u.Params, u.Gradient, u.embedded = kernel.Floats(e.size()), kernel.Floats(e.size()), newEmbeddingBackward(e)
+			learns, u.chunk, scratch = true, t.Batch, t.Batch*e.scratch()
 		}
 		list = append(list, u)
 	}
@@ -76,11 +80,22 @@ func (u *Fused) Out() Shape { return u.out }
 func (u *Fused) IsDense() bool { return u.filter != nil && u.filter.Kind == Dense }
 
 // Weights returns how many values at the front of Params are weights.
-func (u *Fused) Weights() int { return u.filter.size() }
+func (u *Fused) Weights() int {
+	if u.embedding != nil {
+		return u.embedding.maps()
+	}
+	return u.filter.size()
+}
+
+// IsEmbedding reports whether the block is an embedding.
+func (u *Fused) IsEmbedding() bool { return u.embedding != nil }
 
 // FLOPs returns the operations that training on one row needs once unread cells
 // and taps on padding are left out. Lanes that pad a vector do not count.
 func (u *Fused) FLOPs() float64 {
+	if e := u.embedding; e != nil {
+		return float64(e.cells() * e.Size * (6*e.Units + WaveFLOPs))
+	}
 	f := u.filter
 	products := 2.0
 	if u.InputGradient != nil {
@@ -96,6 +111,10 @@ func (u *Fused) FLOPs() float64 {
 // Initialise draws the weights in their canonical order, so that they do not
 // depend on the instruction set.
 func (u *Fused) Initialise(random *rand.Rand) {
+	if u.embedding != nil {
+		u.unpack(u.Params, u.embedding.draw(random))
+		return
+	}
 	f := u.filter
 	deviation := float64(f.Deviation)
 	if deviation == 0 {
@@ -136,8 +155,13 @@ func (s Stage) tapsInside(cells int) int {
 }
 
 // Canonical returns stored, which is laid out like Params, in the canonical
-// order: weights, biases, and any gains.
+// order: weights, biases, and any gains; or an embedding's three parts.
 func (u *Fused) Canonical(stored []float32) []float32 {
+	if e := u.embedding; e != nil {
+		canonical := make([]float32, e.Parameters())
+		e.eachRun(stored, canonical, func(stored, canonical []float32) { copy(canonical, stored) })
+		return canonical
+	}
 	f := u.filter
 	canonical := make([]float32, f.FanIn()*f.Units, (f.FanIn()+2)*f.Units)
 	f.eachRun(stored, canonical, func(stored, canonical []float32) { copy(canonical, stored) })
@@ -176,6 +200,10 @@ func (u *Fused) Forward(x []float32, rows int) {
 // Backward sets Gradient and InputGradient from the gradient dy of the output
 // of the last Forward, whose input was x.
 func (u *Fused) Backward(x, dy []float32, rows int) {
+	if u.embedded != nil {
+		u.embedded.differentiate(u.Gradient, x, dy, u.Params, u.scratch, rows)
+		return
+	}
 	if u.filter == nil {
 		u.spread(u.InputGradient, dy, u.scratch, rows)
 		return

@@ -42,6 +42,10 @@ func NewScorer(set *kernel.Set, stages []Stage, crelu bool, weights []float32) *
 			params = kernel.Floats(f.size() + f.out.half)
 			weights = b.unpack(params, weights)
 			scratch = max(scratch, f.out.Row())
+		} else if e := b.embedding; e != nil {
+			params = kernel.Floats(e.size())
+			weights = b.unpack(params, weights)
+			scratch = max(scratch, e.scratch())
 		}
 		s.params = append(s.params, params)
 		values, marks = values+b.out.Row(), max(marks, b.marks())

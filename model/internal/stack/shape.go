@@ -8,6 +8,8 @@ type Shape struct {
 	halves, half, channels int
 	// A line has margins of zero cells, so that a filter can slide over its ends.
 	before, after int
+	// spill is room after the last cell, for a store that is wider than a cell.
+	spill int
 }
 
 func (s Shape) cell() int { return s.halves * s.half }
@@ -20,7 +22,7 @@ func (s Shape) at(y, x int) int { return y*s.line() + (s.before+x)*s.cell() }
 // rows of a tile would compete for the same few sets of the cache.
 func (s Shape) Row() int {
 	const cacheLine = 16
-	return ((s.side*s.line()+cacheLine-1)/cacheLine | 1) * cacheLine
+	return ((s.side*s.line()+s.spill+cacheLine-1)/cacheLine | 1) * cacheLine
 }
 
 // Load copies rows of side×side values into dst, which has this shape.

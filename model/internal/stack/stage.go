@@ -6,6 +6,8 @@ const (
 	MaxPool
 	AvgPool
 	Dense
+	Periodic
+	Bins
 )
 
 // classes is the width of the output layer: benign, then malicious.
@@ -29,7 +31,23 @@ type Stage struct {
 }
 
 // FanIn returns the number of weights of one unit.
-func (s Stage) FanIn() int { return s.Size * s.Size * s.InChannels }
+func (s Stage) FanIn() int {
+	if s.Embeds() {
+		return s.Size
+	}
+	return s.Size * s.Size * s.InChannels
+}
+
+// Parameters returns the number of values in the stage's trained form.
+func (s Stage) Parameters() int {
+	if s.Embeds() {
+		return s.InSide * s.InSide * s.Size * (s.Units + 2)
+	}
+	return (s.FanIn() + 1) * s.Units
+}
+
+// Embeds reports whether the stage is an embedding, whose Size counts waves.
+func (s Stage) Embeds() bool { return s.Kind == Periodic || s.Kind == Bins }
 
 func (s Stage) pools() bool { return s.Kind == MaxPool || s.Kind == AvgPool }
 
@@ -45,7 +63,7 @@ func Stages[K ~uint8, L ~layer[K]](layers []L, side int, crelu bool) []Stage {
 			side /= s.Size
 		} else {
 			channels = s.Units
-			if crelu {
+			if crelu && !s.Embeds() {
 				channels *= 2
 			}
 			if s.Kind == Dense {

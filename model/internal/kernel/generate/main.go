@@ -38,6 +38,7 @@ var fields = map[string]string{
 	"columnArgs":    "a, b, dst, p, q, r *float32; rows, cells, row, cell int",
 	"adamArgs":      "w, g, m, v *float32; n int; beta1, rest1, beta2, rest2, rate, epsilon, keep, tiny, least float32",
 	"transposeArgs": "dst, src *float32; rows, columns, dstRow, srcRow int",
+	"waveArgs":      "x, h, frequency, phase, linear, toFrequency, toPhase, table *float32; rows, cells, vectors, xRow, hRow int; low, high float32",
 	"spinArgs":      "n int",
 }
 
@@ -64,6 +65,7 @@ func main() {
 			tables.WriteString("},\n")
 		}
 		fmt.Fprintf(&tables, "moments: %s,\naffine: %s,\nadam: %s,\n", s.moments(), s.affine(), s.adam())
+		fmt.Fprintf(&tables, "wave: %s,\nunwave: %s,\n", s.wave(false), s.wave(true))
 		fmt.Fprintf(&tables, "transpose: transposeAVX2,\nspin: %s,\n}\n", s.spin())
 	}
 	Generate()
