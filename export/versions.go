@@ -35,7 +35,15 @@ type addedContent struct {
 
 // The keys, the features and the n-gram weights have versions of their own,
 // which every release checks, so they need no line here.
-var addedContents = []addedContent{}
+var addedContents = []addedContent{
+	{since: 2, in: embedsOrAverages},
+}
+
+// embedsOrAverages reports whether the network has an embedding, or is an ensemble.
+func embedsOrAverages(r *Recipe) bool {
+	a := r.Classifier.Network().Architecture()
+	return len(a.Others) > 0 || len(a.Layers) > 0 && a.Layers[0].Embeds()
+}
 
 // encodeAdded returns the added sections that a recipe needs, and the lowest
 // format version that can hold its bundle.

@@ -155,7 +155,7 @@ func (a Architecture) validateLayers() error {
 	}
 	for i, layer := range a.Layers {
 		err := layer.validate()
-		if err == nil && i > 0 && layer.embeds() {
+		if err == nil && i > 0 && layer.Embeds() {
 			err = errors.New("an embedding must be the first layer")
 		}
 		if err == nil && i > 0 && a.Layers[i-1].Kind == Dense && layer.Kind != Dense {
@@ -175,11 +175,11 @@ func (l Layer) validate() error {
 		return errors.New("unknown kind of layer")
 	case l.Kind == Dense && l.Size != 0:
 		return errors.New("a dense layer has no size")
-	case l.embeds() && (l.Size < 1 || l.Size > maxWaves):
+	case l.Embeds() && (l.Size < 1 || l.Size > maxWaves):
 		return fmt.Errorf("the waves must be 1 to %d", maxWaves)
-	case l.embeds() && l.Mean != 0:
+	case l.Embeds() && l.Mean != 0:
 		return errors.New("an embedding has no mean")
-	case l.Kind != Dense && !l.embeds() && (l.Size < 1 || l.Size > maxSize):
+	case l.Kind != Dense && !l.Embeds() && (l.Size < 1 || l.Size > maxSize):
 		return fmt.Errorf("the size must be 1 to %d", maxSize)
 	case l.pools() && l != Layer{Kind: l.Kind, Size: l.Size}:
 		return errors.New("a pool has only a size")
@@ -191,8 +191,10 @@ func (l Layer) validate() error {
 	return nil
 }
 
-func (l Layer) embeds() bool { return l.Kind == Periodic || l.Kind == Bins }
-func (l Layer) pools() bool  { return l.Kind == MaxPool || l.Kind == AvgPool }
+// Embeds reports whether the layer is an embedding.
+func (l Layer) Embeds() bool { return l.Kind == Periodic || l.Kind == Bins }
+
+func (l Layer) pools() bool { return l.Kind == MaxPool || l.Kind == AvgPool }
 
 // Parameters returns the number of weights and biases in a trained network,
 // which has its batch normalisation folded into them.

@@ -42,7 +42,7 @@ func (l Layer) String() string {
 }
 
 func (l Layer) deviationName() string {
-	if l.embeds() {
+	if l.Embeds() {
 		return "scale"
 	}
 	return "deviation"
@@ -192,7 +192,7 @@ func parseLayer(name, text string) (Layer, error) {
 	}
 	options := map[string]*float32{"mean": &layer.Mean, "deviation": &layer.Deviation}
 	allowed := "the options are mean=NUMBER and deviation=NUMBER, once each"
-	if layer.embeds() {
+	if layer.Embeds() {
 		options, allowed = map[string]*float32{"scale": &layer.Deviation}, "the only option is scale=NUMBER"
 	}
 	for _, arg := range args[len(numbers):] {

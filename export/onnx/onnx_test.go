@@ -58,7 +58,7 @@ func randomWeights(random *rand.Rand, a model.Architecture, side int) (weights [
 			reach = shapes[i].Side
 		}
 		count, deviation := (reach*reach*shapes[i].Channels+1)*layer.Units, 1/float64(min(reach, shapes[i].Side))/math.Sqrt(float64(shapes[i].Channels))
-		if layer.Kind == model.Periodic || layer.Kind == model.Bins {
+		if layer.Embeds() {
 			count, deviation = side*side*layer.Size*(layer.Units+2), 1/math.Sqrt(float64(layer.Size))
 		}
 		for range count {

@@ -42,7 +42,7 @@ func definedLogits(a model.Architecture, side int, params []float64, inputs []fl
 			g = definedPool(g, layer)
 			continue
 		}
-		if layer.Kind == model.Periodic || layer.Kind == model.Bins {
+		if layer.Embeds() {
 			g = definedEmbedding(g, layer, take)
 			continue
 		}

@@ -42,6 +42,10 @@ func blocks(a model.Architecture, side int) []block {
 			b.title, b.detail, b.shade = "Pool "+window, "max", green
 		case model.AvgPool:
 			b.title, b.detail, b.shade = "Pool "+window, "average", green
+		case model.Periodic:
+			b.title, b.detail, b.shade = "Embedding", fmt.Sprint("periodic, ", layer.Size), green
+		case model.Bins:
+			b.title, b.detail, b.shade = "Embedding", fmt.Sprint("bins, ", layer.Size), green
 		case model.Dense:
 			b.title, b.flat, b.shade = "Dense", true, orange
 		}
