@@ -38,7 +38,7 @@ func (d *Data) join(sheets []*sheet) error {
 		s.records = nil
 		d.Files = append(d.Files, s.file)
 	}
-	d.Notices = append(d.Notices, fileNotices(sheets)...)
+	d.Notices = slices.Concat(d.Notices, fileNotices(sheets), d.skewNotice())
 	d.Notices = append(append(d.Notices, records.conflicts()...), extra.conflicts()...)
 	return nil
 }

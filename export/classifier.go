@@ -105,6 +105,15 @@ func (c *Classifier) ScoreKeys(dst []float64, keys []string) error {
 	return c.noURLs
 }
 
+// Inputs writes to dst the unscaled values that the network takes for a canonical
+// key, as the spec names them. It fails only if the model cannot judge URLs.
+func (c *Classifier) Inputs(dst []float32, key string) error {
+	if c.noURLs == nil {
+		c.extractor.Extract(dst, key)
+	}
+	return c.noURLs
+}
+
 // ScoreRecords scores each record by its values if it has any, and otherwise by
 // its key. It uses every core.
 func (c *Classifier) ScoreRecords(ctx context.Context, records []Record) ([]float64, error) {

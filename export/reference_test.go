@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/deepbf/deepbf/dataset/feature"
 	"github.com/deepbf/deepbf/export"
 )
 
@@ -72,12 +71,10 @@ func checkVector(t *testing.T, bundle *export.Bundle, want vector) {
 		t.Errorf("%+q: site %q, seen %v; want %q, %v", want.URL, site, bundle.SeenSite(site), want.Site, want.SeenSite)
 	}
 	classifier := bundle.Classifier()
-	extractor, err := feature.NewExtractor(classifier.Spec(), classifier.NGrams())
-	if err != nil {
-		t.Fatal(err)
+	inputs := make([]float32, classifier.Spec().Width())
+	if err := classifier.Inputs(inputs, key); err != nil || len(inputs) != len(want.Inputs) {
+		t.Fatalf("got %d inputs and %v, want %d", len(inputs), err, len(want.Inputs))
 	}
-	inputs := make([]float32, len(want.Inputs))
-	extractor.Extract(inputs, key)
 	for i, input := range inputs {
 		if !(math.Abs(float64(input-want.Inputs[i])) <= referenceTolerance) {
 			t.Errorf("%+q: input %d is %v, want %v", want.URL, i, input, want.Inputs[i])

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"net/url"
 	"strconv"
@@ -17,9 +18,10 @@ import (
 func init() { commands = append(commands, newFeaturesCommand) }
 
 func newFeaturesCommand() *cobra.Command {
-	return &cobra.Command{
+	var source detectFlags
+	cmd := &cobra.Command{
 		Use:   "features [PATH]",
-		Short: "Write the 79 ISCX-URL-2016 features of each URL as CSV",
+		Short: "Write each URL's 79 ISCX-URL-2016 features, or a model's inputs, as CSV",
 		Long: `Write the 79 lexical features of ISCX-URL-2016 as CSV: a url column, then the
 published columns in their order and spelling.
 
@@ -27,22 +29,53 @@ PATH is a list of URLs in any format that train reads. Without it, or as "-",
 the list is standard input, and each row is written as its line arrives.
 
 Each entry gives one row, in order, that describes the URL as written. An entry
-that is no URL keeps its row with empty values and is counted on standard error.`,
+that is no URL keeps its row with empty values and is counted on standard error.
+
+A model describes a URL's key, not the URL as written. With --bundle, the columns
+after url are exactly the unscaled values that this model takes, as its ONNX
+export does.`,
 		Example: `  deepbf features urls.txt > features.csv
-  echo 'http://example.com/login.php?id=1' | deepbf features`,
+  echo 'http://example.com/login.php?id=1' | deepbf features
+  deepbf features --bundle runs/web/model.bundle urls.txt > inputs.csv`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			path := "-"
 			if len(args) == 1 {
 				path = args[0]
 			}
-			return featuresRun(cmd, path)
+			if !cmd.Flags().Changed("bundle") {
+				return featuresRun(cmd, path, lexical.Names(), describeAsWritten)
+			}
+			if source.bundle == "" {
+				return errors.New("--bundle needs the name of a file")
+			}
+			bundle, err := source.openBundle()
+			if err != nil {
+				return err
+			}
+			classifier := bundle.Classifier()
+			return featuresRun(cmd, path, classifier.Spec().Names(), func(dst []float32, entry dataset.Entry) error {
+				return classifier.Inputs(dst, bundle.Rules().Rekey(entry.Text, entry.Key))
+			})
 		},
 	}
+	cmd.Flags().StringVar(&source.bundle, "bundle", "", "write the inputs of the model in this bundle `FILE`")
+	return cmd
 }
 
-func featuresRun(cmd *cobra.Command, path string) error {
-	table := featuresTable{out: csv.NewWriter(cmd.OutOrStdout()), live: path == "-"}
+// A describer writes the values of an entry that is a URL.
+type describer func(dst []float32, entry dataset.Entry) error
+
+func describeAsWritten(dst []float32, entry dataset.Entry) error {
+	lexical.Extract((*[lexical.Count]float32)(dst), entry.Text)
+	return nil
+}
+
+func featuresRun(cmd *cobra.Command, path string, columns []string, describe describer) error {
+	table := featuresTable{
+		out: csv.NewWriter(cmd.OutOrStdout()), live: path == "-",
+		columns: columns, describe: describe, values: make([]float32, len(columns)),
+	}
 	files, err := dataset.Scan(cmd.Context(), path, table.add)
 	if err == nil {
 		err = table.start()
@@ -61,6 +94,9 @@ func featuresRun(cmd *cobra.Command, path string) error {
 // featuresTable writes one CSV row for each entry.
 type featuresTable struct {
 	out                *csv.Writer
+	columns            []string
+	describe           describer
+	values             []float32
 	live               bool     // flush after each row
 	cells              []string // nil until the header is written
 	described, refused int
@@ -72,7 +108,7 @@ func (t *featuresTable) start() error {
 	if t.cells != nil {
 		return nil
 	}
-	t.cells = append([]string{"url"}, lexical.Names()...)
+	t.cells = append([]string{"url"}, t.columns...)
 	return t.out.Write(t.cells)
 }
 
@@ -86,9 +122,10 @@ func (t *featuresTable) add(entry dataset.Entry) error {
 		clear(t.cells[1:])
 	} else {
 		t.described++
-		var values [lexical.Count]float32
-		lexical.Extract(&values, entry.Text)
-		for i, value := range &values {
+		if err := t.describe(t.values, entry); err != nil {
+			return err
+		}
+		for i, value := range t.values {
 			t.cells[1+i] = featuresCell(value)
 		}
 	}

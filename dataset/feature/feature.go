@@ -6,6 +6,7 @@ package feature
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -49,6 +50,15 @@ func (s Spec) Width() int {
 		return len(s.Columns) + 2
 	}
 	return len(s.Columns)
+}
+
+// Names returns the name of each of the Width values.
+func (s Spec) Names() []string {
+	names := slices.Clone(s.Columns)
+	if s.NGrams {
+		names = append(names, "host_score", "path_score")
+	}
+	return names
 }
 
 // Visible returns the part of a key that the model sees.
