@@ -194,12 +194,7 @@ func encodeWeights(weights []float32) []byte {
 }
 
 // Save writes the bundle to a file, which appears whole or not at all.
-func (b *Bundle) Save(path string) error {
-	if err := outfile.Write(path, b.file); err != nil {
-		return fmt.Errorf("saving %s: %w", path, err)
-	}
-	return nil
-}
+func (b *Bundle) Save(path string) error { return outfile.Write(path, b.file) }
 
 // WriteTo writes the bytes of the bundle's file.
 func (b *Bundle) WriteTo(w io.Writer) (int64, error) {

@@ -9,10 +9,10 @@ import (
 	"os"
 	"strings"
 
-	"github.com/moby/sys/atomicwriter"
 	"github.com/spf13/cobra"
 
 	"github.com/deepbf/deepbf/dataset"
+	"github.com/deepbf/deepbf/dataset/outfile"
 	"github.com/deepbf/deepbf/export/filter"
 )
 
@@ -121,8 +121,8 @@ func (o *filterOutput) save(cmd *cobra.Command, f filter.Filter, shared *uint64)
 	if _, err := f.WriteTo(&file); err != nil {
 		return err
 	}
-	if err := atomicwriter.WriteFile(o.path, file.Bytes(), 0o644); err != nil {
-		return fmt.Errorf("cannot write %s: %w", o.path, err)
+	if err := outfile.Write(o.path, file.Bytes()); err != nil {
+		return err
 	}
 	report := filterReport{Info: f.Info(), Bytes: int64(file.Len()), Shared: shared}
 	// Other kinds than the tuned one land either side of their target by chance.

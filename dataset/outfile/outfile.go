@@ -38,7 +38,7 @@ func WriteMode(path string, data []byte, mode fs.FileMode) error {
 	if cause := errors.Unwrap(err); cause != nil {
 		err = cause
 	}
-	return &fs.PathError{Op: "write", Path: path, Err: err}
+	return &fs.PathError{Op: "cannot write", Path: path, Err: err}
 }
 
 // followLinks returns the place that path leads to, where no file need be yet.

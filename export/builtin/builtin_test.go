@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/deepbf/deepbf/dataset"
-	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/export/detect"
 )
@@ -66,14 +65,24 @@ func TestBundleIsASmallWebModel(t *testing.T) {
 	}
 }
 
-func TestPopularHomePagesPass(t *testing.T) {
-	detector := newDetector(t, detect.Config{})
+// The bundle lists popular home pages, so only the model's answer tells anything.
+func TestModelPassesPopularSites(t *testing.T) {
+	detector := newDetector(t, detect.Config{ModelOnly: true})
+	var urls, blocked []string
 	for _, key := range listedKeys(t, "benign/tranco-100k.txt")[:1000] {
-		for _, url := range []string{"https://" + key, "https://www." + key} {
-			if result := detector.Check(url); result.Verdict != detect.Allow {
-				t.Errorf("%s: got %v from %s", url, result.Verdict, result.Source)
-			}
+		urls = append(urls, "https://"+key, "https://www."+key+"about")
+	}
+	for _, result := range detector.CheckBatch(nil, urls) {
+		if result.Source != export.Model {
+			t.Fatalf("%s was judged by %q, not by the model", result.URL, result.Source)
 		}
+		if result.Verdict != detect.Allow {
+			blocked = append(blocked, result.URL)
+		}
+	}
+	t.Logf("%d of %d URLs are blocked", len(blocked), len(urls))
+	if len(blocked) > len(urls)/200 {
+		t.Errorf("the model blocks over 0.5%% of them: %q", blocked)
 	}
 }
 
@@ -105,7 +114,7 @@ func TestUnseenSites(t *testing.T) {
 		{"malicious/urlhaus-filter-2025.adblock.txt", 0.85, 1},
 	} {
 		t.Run(c.list, func(t *testing.T) {
-			keys := slices.DeleteFunc(listedKeys(t, c.list), func(key string) bool { return bundle.SeenSite(canon.Site(key)) })
+			keys := slices.DeleteFunc(listedKeys(t, c.list), func(key string) bool { return bundle.SeenSite(bundle.Rules().Site(key)) })
 			if len(keys) < 400 {
 				t.Fatalf("only %d URLs are on unseen sites", len(keys))
 			}

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/deepbf/deepbf/dataset/outfile"
 	"github.com/gofrs/flock"
-	"github.com/moby/sys/atomicwriter"
 )
 
 // stateDir is the path of a state directory. Each of its files starts with the
@@ -106,7 +106,7 @@ func replace(path, check string, body []byte, mode fs.FileMode) error {
 			_ = os.Remove(filepath.Join(dir, entry.Name()))
 		}
 	}
-	if err := atomicwriter.WriteFile(path, append(header(path, check), body...), mode); err != nil {
+	if err := outfile.WriteMode(path, append(header(path, check), body...), mode); err != nil {
 		return err
 	}
 	// Syncing the directory carries the rename through a power cut. Not every
