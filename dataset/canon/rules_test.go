@@ -26,7 +26,7 @@ func TestTablesNeverChange(t *testing.T) {
 }
 
 // The second column is what the first release gave, and the third is Chromium's
-// host, where Chromium accepts the name.
+// host, where Chromium accepts the name and it maps to no space.
 func TestHostsByVersion(t *testing.T) {
 	for _, c := range []struct{ host, v1, v2 string }{
 		{"bad\u3164.test", "bad%E3%85%A4.test", "bad.test"},
@@ -39,6 +39,7 @@ func TestHostsByVersion(t *testing.T) {
 		{"\u04c0.test", "%D3%80.test", "xn--s5a.test"},
 		{"bu\u0308cher.test", "xn--bcher-kva.test", "xn--bcher-kva.test"},
 		{"a\u200db.test", "a%E2%80%8Db.test", "a%E2%80%8Db.test"},
+		{"\ufe70.\uff42ad.test", "%EF%B9%B0.%EF%BD%82ad.test", "xn--%20-1oc.bad.test"},
 		{"\u3164", "%E3%85%A4", "%E3%85%A4"},
 	} {
 		url := "http://" + c.host + "/a%20b"

@@ -25,14 +25,15 @@ var (
 // Mapping is UTS #46 for one version of Unicode.
 type Mapping struct {
 	table func() *table
-	// streamSafe breaks up runs of over 30 combining marks, as UAX #15 allows.
-	// Keys of version 1 were made so; browsers do not do it.
-	streamSafe bool
+	// likeIDNA follows the package idna, which made the keys of version 1, where it
+	// differs from browsers: runs of over 30 combining marks are broken up, and a
+	// right-to-left character counts even if its mapping is not one.
+	likeIDNA bool
 }
 
 // The mappings.
 var (
-	Unicode15 = &Mapping{table: sync.OnceValue(func() *table { return parse(unicode15) }), streamSafe: true}
+	Unicode15 = &Mapping{table: sync.OnceValue(func() *table { return parse(unicode15) }), likeIDNA: true}
 	Unicode17 = &Mapping{table: sync.OnceValue(func() *table { return parse(unicode17) })}
 )
 
@@ -66,7 +67,7 @@ func (m *Mapping) toUnicode(name string) (string, bool) {
 	rightToLeft := false
 	for _, r := range name {
 		c := t.lookup(r)
-		rightToLeft = rightToLeft || c.isRightToLeft()
+		rightToLeft = rightToLeft || c.isRightToLeft() && (c.status == valid || m.likeIDNA)
 		switch c.status {
 		case valid:
 			runes = append(runes, r)
@@ -78,7 +79,7 @@ func (m *Mapping) toUnicode(name string) (string, bool) {
 			return "", false
 		}
 	}
-	labels := strings.Split(string(t.normalise(runes, m.streamSafe)), ".")
+	labels := strings.Split(string(t.normalise(runes, m.likeIDNA)), ".")
 	for i, label := range labels {
 		if strings.HasPrefix(label, punycodePrefix) {
 			decoded, ok := m.decodeLabel(label)
@@ -104,5 +105,5 @@ func (m *Mapping) decodeLabel(label string) (string, bool) {
 	return decoded, err == nil && !strings.HasPrefix(decoded, punycodePrefix) &&
 		slices.ContainsFunc(runes, func(r rune) bool { return r >= utf8.RuneSelf }) &&
 		!slices.ContainsFunc(runes, func(r rune) bool { return t.lookup(r).status != valid }) &&
-		slices.Equal(runes, t.normalise(runes, m.streamSafe))
+		slices.Equal(runes, t.normalise(runes, m.likeIDNA))
 }

@@ -17,7 +17,7 @@ func sameVersionAsPeer(t testing.TB) *Mapping {
 	if m == nil {
 		t.Skipf("the package idna has Unicode %s", idna.UnicodeVersion)
 	}
-	return &Mapping{table: m.table, streamSafe: true}
+	return &Mapping{table: m.table, likeIDNA: true}
 }
 
 func compareWithPeer(t *testing.T, m *Mapping, name string) {
