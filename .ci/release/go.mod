@@ -1,0 +1,3 @@
+module github.com/deepbf/deepbf/release
+
+go 1.26.0
