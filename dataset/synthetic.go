@@ -42,9 +42,9 @@ var (
 	plainWords = strings.Fields(`garden river kitchen travel music history science market library recipe
 		weather forest bridge school photo review winter harbor design health camera island museum coffee
 		studio planet theatre bicycle journal village orchard pottery`)
-	sections = strings.Fields("news blog docs wiki articles products help events guides about")
-	lures    = strings.Fields("login signin verify secure account update confirm billing wallet unlock support webscr")
-	payloads = strings.Fields("exe zip scr apk sh bin dll jar")
+	sections      = strings.Fields("news blog docs wiki articles products help events guides about")
+	phishingWords = strings.Fields("login signin verify secure account update confirm billing wallet unlock support webscr")
+	payloads      = strings.Fields("exe zip scr apk sh bin dll jar")
 	// documentationNets are the address blocks of RFC 5737.
 	documentationNets = strings.Fields("192.0.2. 198.51.100. 203.0.113.")
 	reservedSuffixes  = strings.Fields(".test .example")
@@ -96,9 +96,9 @@ func (g generator) host(looks string) string {
 	case looks == "malware":
 		return g.token(7, 16) + suffix
 	case g.chance(0.5):
-		return g.pick(lures) + "-" + g.pick(plainWords) + "-" + g.pick(lures) + g.number(1000) + suffix
+		return g.pick(phishingWords) + "-" + g.pick(plainWords) + "-" + g.pick(phishingWords) + g.number(1000) + suffix
 	}
-	return g.pick(lures) + "." + g.pick(plainWords) + "." + g.token(5, 12) + suffix
+	return g.pick(phishingWords) + "." + g.pick(plainWords) + "." + g.token(5, 12) + suffix
 }
 
 func (g generator) path(looks string) string {
@@ -108,9 +108,9 @@ func (g generator) path(looks string) string {
 	case looks == "malware":
 		return "/" + g.token(1, 8) + "/" + g.token(3, 10) + "." + g.pick(payloads)
 	case looks == "phishing" && g.chance(0.5):
-		return "/" + g.pick(lures) + "/" + g.noise("0123456789abcdef", 8, 32) + "/" + g.pick(lures) + ".php"
+		return "/" + g.pick(phishingWords) + "/" + g.noise("0123456789abcdef", 8, 32) + "/" + g.pick(phishingWords) + ".php"
 	case looks == "phishing":
-		return "/" + g.pick(lures) + ".php?id=" + g.number(1e6) + "&session=" + g.token(8, 24)
+		return "/" + g.pick(phishingWords) + ".php?id=" + g.number(1e6) + "&session=" + g.token(8, 24)
 	case g.chance(0.15):
 		return "/search?q=" + g.pick(plainWords) + "&page=" + g.number(20)
 	}

@@ -42,7 +42,7 @@ func cuckooLayout() layout {
 		predict: predictCuckoo,
 		unite: func(dst, src *table) error {
 			for slot := range src.rows * bucketSlots {
-				if mark := (cuckooFilter{src}).get(slot); mark != 0 && !(cuckooFilter{dst}).insert(slot/bucketSlots, mark) {
+				if fingerprint := (cuckooFilter{src}).get(slot); fingerprint != 0 && !(cuckooFilter{dst}).insert(slot/bucketSlots, fingerprint) {
 					return ErrFull
 				}
 			}
@@ -60,34 +60,34 @@ func predictCuckoo(s shape, keys uint64) float64 {
 
 func (f cuckooFilter) get(slot uint64) uint64 {
 	word, shift := slot*f.columns/64, slot*f.columns%64
-	mark := f.cells[word] >> shift
+	fingerprint := f.cells[word] >> shift
 	if shift+f.columns > 64 {
-		mark |= f.cells[word+1] << (64 - shift)
+		fingerprint |= f.cells[word+1] << (64 - shift)
 	}
-	return mark & (1<<f.columns - 1)
+	return fingerprint & (1<<f.columns - 1)
 }
 
 // swap puts a fingerprint in a slot and returns the one that was there.
-func (f cuckooFilter) swap(slot, mark uint64) uint64 {
+func (f cuckooFilter) swap(slot, fingerprint uint64) uint64 {
 	old := f.get(slot)
 	word, shift := slot*f.columns/64, slot*f.columns%64
-	f.cells[word] ^= (old ^ mark) << shift
+	f.cells[word] ^= (old ^ fingerprint) << shift
 	if shift+f.columns > 64 {
-		f.cells[word+1] ^= (old ^ mark) >> (64 - shift)
+		f.cells[word+1] ^= (old ^ fingerprint) >> (64 - shift)
 	}
 	return old
 }
 
 // locate returns a key's first bucket and its fingerprint.
-func (f cuckooFilter) locate(key []byte) (bucket, mark uint64) {
+func (f cuckooFilter) locate(key []byte) (bucket, fingerprint uint64) {
 	hash := f.sum(key)
 	return reduce(hash, f.rows), 1 + reduce(mix(hash+golden), 1<<f.columns-1)
 }
 
 // other returns a fingerprint's other bucket. The two add up to a hash of the
 // fingerprint, which unlike the usual XOR works for any number of buckets.
-func (f cuckooFilter) other(bucket, mark uint64) uint64 {
-	sum := reduce(mix(mark), f.rows)
+func (f cuckooFilter) other(bucket, fingerprint uint64) uint64 {
+	sum := reduce(mix(fingerprint), f.rows)
 	if sum < bucket {
 		sum += f.rows
 	}
@@ -106,39 +106,39 @@ func (f cuckooFilter) find(first, second, want uint64) (slot uint64, ok bool) {
 	return 0, false
 }
 
-func (f cuckooFilter) insert(bucket, mark uint64) bool {
-	slot, ok := f.find(bucket, f.other(bucket, mark), 0)
+func (f cuckooFilter) insert(bucket, fingerprint uint64) bool {
+	slot, ok := f.find(bucket, f.other(bucket, fingerprint), 0)
 	if !ok {
-		return f.kick(bucket, mark)
+		return f.kick(bucket, fingerprint)
 	}
-	f.swap(slot, mark)
+	f.swap(slot, fingerprint)
 	return true
 }
 
 // kick moves fingerprints to their other buckets until one finds a free slot.
 // If none does it takes every move back, so that no key is lost.
-func (f cuckooFilter) kick(bucket, mark uint64) bool {
+func (f cuckooFilter) kick(bucket, fingerprint uint64) bool {
 	moves := make([]uint64, 0, maxKicks)
-	for random := mix(mark) + bucket; len(moves) < maxKicks; random += golden {
+	for random := mix(fingerprint) + bucket; len(moves) < maxKicks; random += golden {
 		slot := bucket*bucketSlots + mix(random)%bucketSlots
 		moves = append(moves, slot)
-		mark = f.swap(slot, mark)
-		bucket = f.other(bucket, mark)
+		fingerprint = f.swap(slot, fingerprint)
+		bucket = f.other(bucket, fingerprint)
 		if free, ok := f.find(bucket, bucket, 0); ok {
-			f.swap(free, mark)
+			f.swap(free, fingerprint)
 			return true
 		}
 	}
 	for _, slot := range slices.Backward(moves) {
-		mark = f.swap(slot, mark)
+		fingerprint = f.swap(slot, fingerprint)
 	}
 	return false
 }
 
 // lookUp returns a slot that holds key's fingerprint.
 func (f cuckooFilter) lookUp(key []byte) (slot uint64, ok bool) {
-	bucket, mark := f.locate(key)
-	return f.find(bucket, f.other(bucket, mark), mark)
+	bucket, fingerprint := f.locate(key)
+	return f.find(bucket, f.other(bucket, fingerprint), fingerprint)
 }
 
 func (f cuckooFilter) Add(key []byte) error {
@@ -167,14 +167,14 @@ func (f cuckooFilter) Info() Info {
 	info := f.describe()
 	var used uint64
 	for slot := range f.rows * bucketSlots {
-		mark := f.get(slot)
-		if mark == 0 {
+		fingerprint := f.get(slot)
+		if fingerprint == 0 {
 			continue
 		}
 		used++
 		// Of the copies of a key, count the one in the lowest slot.
 		bucket := slot / bucketSlots
-		if first, _ := f.find(min(bucket, f.other(bucket, mark)), bucket, mark); first == slot {
+		if first, _ := f.find(min(bucket, f.other(bucket, fingerprint)), bucket, fingerprint); first == slot {
 			info.Distinct++
 		}
 	}
