@@ -66,6 +66,9 @@ func (p *pipeline) begin() (unlock func() error, err error) {
 		Settings: p.Settings, Versions: c.Versions, Command: p.Command, Files: p.Data.Files, RecordsSHA256: digest,
 		Notices: p.Data.Notices, Warnings: c.Warnings(p.Settings.MaxFalsePositiveRate),
 	}
+	if isSynthetic(p.Data.Files) {
+		p.start.Warnings = nil // no figure of such data carries over
+	}
 	if p.Dir == "" {
 		if p.Dir, err = p.defaultDir(); err != nil {
 			return nil, err

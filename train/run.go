@@ -51,6 +51,10 @@ type Result struct {
 	// Evaluation is that of the test rows.
 	Evaluation
 	Filters export.Filters `json:"filters"`
+	// Mistakes holds the test rows on which the model is most confidently wrong:
+	// false blocks, then misses. The first release recorded neither it nor Importance.
+	Mistakes   []Prediction `json:"mistakes,omitempty"`
+	Importance *Importance  `json:"importance,omitempty"`
 }
 
 // resultRecord is result.json.
@@ -108,6 +112,12 @@ func (r *Run) Ranked() []evolve.Candidate {
 	}
 	return slices.SortedStableFunc(slices.Values(r.Candidates), func(a, b evolve.Candidate) int { return cmp.Compare(rank(b), rank(a)) })
 }
+
+// Synthetic reports whether the run's data is [dataset.Synthetic], so that its
+// figures say nothing of real URLs.
+func (r *Run) Synthetic() bool { return isSynthetic(r.Files) }
+
+func isSynthetic(files []dataset.File) bool { return len(files) == 1 && files[0].Format == "synthetic" }
 
 // FitnessName says what the run's fitness measures, such as "validation accuracy".
 func (r *Run) FitnessName() string { return "validation " + cmp.Or(r.preset().fitness.Name, "fitness") }

@@ -124,6 +124,14 @@ func (p *pipeline) finish(ctx context.Context) error {
 	if result.Evaluation, err = evaluateSplit(ctx, b, p.corpus); err != nil {
 		return err
 	}
+	predictions, err := predictSplit(ctx, b, p.corpus, p.dir())
+	if err != nil {
+		return err
+	}
+	result.Mistakes = confidentMistakes(predictions)
+	if result.Importance, err = p.importance(ctx, b); err != nil {
+		return err
+	}
 	if err := b.Save(p.dir().Path(store.BundleFile)); err != nil {
 		return err
 	}

@@ -1,14 +1,9 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"os"
-
 	"github.com/spf13/cobra"
 
 	"github.com/deepbf/deepbf/export"
-	"github.com/deepbf/deepbf/export/builtin"
 	"github.com/deepbf/deepbf/model/metrics"
 	"github.com/deepbf/deepbf/train"
 )
@@ -61,58 +56,14 @@ is measured on every row, and the data may hold one class only. Without a bundle
 }
 
 func evaluateArgs(cmd *cobra.Command, args []string, data *dataFlags) (output evaluateOutput, err error) {
-	if len(data.sources(args)) == 0 {
-		return output, errors.New("give a run directory, or a bundle and labelled data")
-	}
-	if len(args) == 0 {
-		bundle, err := builtin.Bundle()
-		if err != nil {
-			return output, err
-		}
-		return evaluateOnData(cmd, bundle, args, data)
-	}
-	path, args := args[0], args[1:]
-	if info, err := os.Stat(path); err != nil {
-		return output, err
-	} else if info.IsDir() {
-		return evaluateRun(cmd, path, args, data)
-	}
-	bundle, err := export.Open(path)
+	s, err := openSubject(cmd, args, data)
 	if err != nil {
 		return output, err
 	}
-	if len(data.sources(args)) == 0 {
-		return output, fmt.Errorf("give labelled data to measure %s on; \"deepbf inspect\" shows the figures that it was built with", path)
+	if s.run == nil {
+		output.Evaluation, err = train.Evaluate(cmd.Context(), s.bundle, s.data)
+	} else if output.Evaluation, err = s.run.Evaluate(cmd.Context()); err == nil {
+		output.Train, output.Validation = &s.run.Result.Train, &s.run.Result.Validation
 	}
-	return evaluateOnData(cmd, bundle, args, data)
-}
-
-func evaluateRun(cmd *cobra.Command, dir string, args []string, data *dataFlags) (output evaluateOutput, err error) {
-	run, err := openRun(cmd, dir)
-	if err != nil {
-		return output, err
-	}
-	if len(data.sources(args)) > 0 {
-		bundle, err := run.Bundle()
-		if err != nil {
-			return output, err
-		}
-		return evaluateOnData(cmd, bundle, args, data)
-	}
-	if err := data.refuseUnused(); err != nil {
-		return output, err
-	}
-	if output.Evaluation, err = run.Evaluate(cmd.Context()); err == nil {
-		output.Train, output.Validation = &run.Result.Train, &run.Result.Validation
-	}
-	return output, err
-}
-
-func evaluateOnData(cmd *cobra.Command, bundle *export.Bundle, args []string, data *dataFlags) (output evaluateOutput, err error) {
-	records, err := data.load(cmd, args, true)
-	if err != nil {
-		return output, err
-	}
-	output.Evaluation, err = train.Evaluate(cmd.Context(), bundle, records)
 	return output, err
 }

@@ -74,6 +74,9 @@ func (in *inspectCommand) run(cmd *cobra.Command, args []string) error {
 		} else if found {
 			return in.showSets(cmd, runs)
 		}
+		if len(findRuns(path, runsDepth)) > 0 {
+			return in.showRuns(cmd, path)
+		}
 	}
 	return in.showData(cmd, args)
 }
@@ -127,6 +130,14 @@ func (in *inspectCommand) showSets(cmd *cobra.Command, runs []*train.Run) error 
 		return train.WriteSetsCSV(cmd.OutOrStdout(), setResults(runs))
 	}
 	return printSets(cmd, runs, in.json)
+}
+
+// showRuns shows a folder of runs as compare does.
+func (in *inspectCommand) showRuns(cmd *cobra.Command, path string) error {
+	if err := errors.Join(in.refuseRunFlags(), in.data.refuseUnused()); err != nil {
+		return err
+	}
+	return (&compareCommand{json: in.json, csv: in.csv}).run(cmd, []string{path})
 }
 
 func (in *inspectCommand) showBundle(cmd *cobra.Command, path string, bundle *export.Bundle) error {

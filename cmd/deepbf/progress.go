@@ -51,11 +51,12 @@ func (d *progressDisplay) show(p train.Progress) {
 		d.endBar()
 		d.stage, d.printed = p.Stage, 0
 	}
-	unit, milestone := "generation", int(p.Done)
-	if p.Stage == train.Finishing {
-		unit, milestone = "final epoch", 4*int(p.Done)/p.Total
+	text, milestone := fmt.Sprintf("generation %d/%d", int(p.Done), p.Total), int(p.Done)
+	if p.Stage != train.Searching {
+		// Its epochs are those of several networks together, so a share says more.
+		text, milestone = fmt.Sprintf("%s %d%%", p.Stage, 100*int(p.Done)/p.Total), 4*int(p.Done)/p.Total
 	}
-	text := fmt.Sprintf("%s %d/%d, best fitness %.4f", unit, int(p.Done), p.Total, p.Best)
+	text += fmt.Sprintf(", best fitness %.4f", p.Best)
 	if left := p.Left.Round(time.Second); left > 0 {
 		text += fmt.Sprintf(", %v left", left)
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 func TestTheBarFitsTheTerminalAndLeavesNoticesTheirLine(t *testing.T) {
-	for columns, want := range map[int]string{80: "10m10s left", 50: "final epoch 400/800"} {
+	for columns, want := range map[int]string{80: "10m10s left", 50: "final training 50%"} {
 		var screen strings.Builder
 		d := &progressDisplay{w: &screen, columns: func() int { return columns }}
 		d.show(train.Progress{Stage: train.Finishing, Done: 400, Total: 800, Best: 0.98, Left: 610 * time.Second})

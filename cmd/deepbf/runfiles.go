@@ -18,6 +18,8 @@ func openRun(cmd *cobra.Command, dir string) (*train.Run, error) {
 	if errors.Is(err, train.ErrNotRun) {
 		if _, found, _ := openSets(dir); found {
 			err = fmt.Errorf("%s holds the runs of --set each: give one, such as %s", dir, filepath.Join(dir, iscxSets[0]))
+		} else if inside := findRuns(dir, runsDepth); len(inside) > 0 {
+			err = fmt.Errorf("%s holds several runs: give one, such as %s, or use \"deepbf compare\"", dir, inside[0])
 		}
 	}
 	if err == nil && !run.Finished && run.Result != nil {

@@ -27,12 +27,14 @@ type trainCommand struct {
 	cluster       clusterFlags
 	settings      train.Settings
 	urls, popular []string
-	dir           string
+	dir, seeds    string
 	workers       int
 	timeLimit     time.Duration
 	json          bool
 	// recorded holds the flags that go into the command that repeats the run.
 	recorded *pflag.FlagSet
+	// loaded keeps the data for the next seed, since standard input can be read only once.
+	loaded *dataset.Data
 }
 
 func newTrainCommand() *cobra.Command {
@@ -51,7 +53,7 @@ The same command continues a run that was interrupted. The defaults shown below
 are those of the default preset.`,
 		Example: `  deepbf train --preset quick
   deepbf train ISCXURL2016.zip --set phishing -o runs/phishing
-  deepbf train ISCXURL2016.zip --set each -o runs/iscx
+  deepbf train ISCXURL2016.zip --set each --seeds 1,2,3 -o runs/iscx
   deepbf train --preset web --malicious phish.txt --benign links.txt -o runs/web
   deepbf train table.csv --architecture 'conv(3,16) conv(3,32) maxpool(2) dense(128)'`,
 		RunE: t.run,
@@ -66,6 +68,8 @@ are those of the default preset.`,
 	flags.DurationVar(&t.timeLimit, "time-limit", 0, "end the search after this `TIME`, such as 10m, and go on to the final training")
 	flags.StringVarP(&t.dir, "output", "o", "", "run directory `RUN` (default: under runs/, named after the data and settings)")
 	t.recorded.AddFlagSet(flags)
+	flags.StringVar(&t.seeds, "seeds", "", "one run for each seed in a `LIST` such as 1,2,3 or 1-5, in RUN/seed-N, and then their mean and spread")
+	cmd.MarkFlagsMutuallyExclusive("seed", "seeds")
 	flags.IntVar(&t.workers, "workers", runtime.GOMAXPROCS(0), "candidates to train at once on this machine")
 	t.cluster.register(cmd)
 	flags.BoolVar(&t.json, "json", false, "print the result as JSON")
@@ -77,29 +81,54 @@ func (t *trainCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	cfg.Command = repeatCommand(t.recorded, args)
-	if strings.EqualFold(t.data.set, eachSet) {
-		return t.runEachSet(cmd, args, cfg)
+	if cmd.Flags().Changed("seeds") {
+		return t.runSeeds(cmd, args, cfg)
 	}
-	if len(t.data.sources(args)) > 0 {
-		cfg.Data, err = t.data.load(cmd, args, false)
-	} else if t.data.set != "" {
+	runs, err := t.trainSeed(cmd, args, cfg)
+	switch {
+	case err != nil:
+		return err
+	case t.eachSet():
+		return printSets(cmd, runs, t.json)
+	case t.json:
+		return printJSON(cmd.OutOrStdout(), newTrainOutput(runs[0]))
+	}
+	return printTables(cmd.OutOrStdout(), func(t *tables) { t.result(runs[0]) })
+}
+
+func (t *trainCommand) eachSet() bool { return strings.EqualFold(t.data.set, eachSet) }
+
+// trainSeed makes the runs of one seed: one, or five with --set each.
+func (t *trainCommand) trainSeed(cmd *cobra.Command, args []string, cfg train.Config) ([]*train.Run, error) {
+	cfg.Command = repeatCommand(t.recorded, args)
+	if t.eachSet() {
+		return t.trainEachSet(cmd, args, cfg)
+	}
+	run, err := t.trainSet(cmd, args, t.data.set, cfg)
+	return []*train.Run{run}, err
+}
+
+// trainSet makes one run.
+func (t *trainCommand) trainSet(cmd *cobra.Command, args []string, set string, cfg train.Config) (run *train.Run, err error) {
+	flags := t.data
+	flags.set = set
+	switch {
+	case t.loaded != nil:
+		cfg.Data = t.loaded
+	case len(flags.sources(args)) > 0:
+		if cfg.Data, err = flags.load(cmd, args, false); !t.eachSet() {
+			t.loaded = cfg.Data
+		}
+	case set != "":
 		err = errors.New("--set needs the ISCX-URL-2016 zip or folder as an argument")
-	} else {
+	default:
 		cfg.Data = dataset.Synthetic(syntheticURLs, cfg.Settings.Search.Seed)
 		notify(cmd, "no data was given, so this run uses built-in synthetic URLs: its figures say nothing about real ones")
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	run, err := trainAndReport(cmd, cfg)
-	if err != nil {
-		return err
-	}
-	if t.json {
-		return printJSON(cmd.OutOrStdout(), newTrainOutput(run))
-	}
-	return printTables(cmd.OutOrStdout(), func(t *tables) { t.result(run) })
+	return trainAndReport(cmd, cfg)
 }
 
 // config returns all of a run's configuration but its data.

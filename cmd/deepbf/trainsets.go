@@ -1,10 +1,10 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -17,36 +17,27 @@ const eachSet = "each"
 // iscxSets are in the order of the paper's tables. Each is a folder of the run.
 var iscxSets = []string{"spam", "defacement", "malware", "phishing", "all"}
 
-// runEachSet trains on ISCX-URL-2016's five sets in turn. A set that an earlier
+const resultsTable = "results.csv"
+
+// trainEachSet trains on ISCX-URL-2016's five sets in turn. A set that an earlier
 // call finished is replayed from its directory in seconds.
-func (t *trainCommand) runEachSet(cmd *cobra.Command, args []string, cfg train.Config) error {
+func (t *trainCommand) trainEachSet(cmd *cobra.Command, args []string, cfg train.Config) (runs []*train.Run, err error) {
 	if len(args) == 0 {
-		return errors.New("--set each needs the ISCX-URL-2016 zip or folder as an argument")
+		return nil, errors.New("--set each needs the ISCX-URL-2016 zip or folder as an argument")
 	}
 	parent := cmp.Or(cfg.Dir, filepath.Join("runs", fmt.Sprintf("each-%s-seed%d", cfg.Settings.Preset, cfg.Settings.Search.Seed)))
-	var runs []*train.Run
+	if err := checkFolderOfRuns(parent, resultsTable); err != nil {
+		return nil, err
+	}
 	for _, set := range iscxSets {
-		flags := t.data
-		flags.set = set
-		var err error
-		if cfg.Data, err = flags.load(cmd, args, false); err != nil {
-			return fmt.Errorf("set %s: %w", set, err)
-		}
 		cfg.Dir = filepath.Join(parent, set)
-		run, err := trainAndReport(cmd, cfg)
+		run, err := t.trainSet(cmd, args, set, cfg)
 		if err != nil {
-			return fmt.Errorf("set %s: %w", set, err)
+			return nil, fmt.Errorf("set %s: %w", set, err)
 		}
 		runs = append(runs, run)
 	}
-	var table bytes.Buffer
-	if err := train.WriteSetsCSV(&table, setResults(runs)); err != nil {
-		return err
-	}
-	if err := writeOutput(filepath.Join(parent, "results.csv"), table.Bytes()); err != nil {
-		return err
-	}
-	return printSets(cmd, runs, t.json)
+	return runs, writeTable(parent, resultsTable, func(w io.Writer) error { return train.WriteSetsCSV(w, setResults(runs)) })
 }
 
 // openSets returns the finished runs that --set each has left in a folder.

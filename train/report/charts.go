@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/deepbf/deepbf/evolve"
+	"github.com/deepbf/deepbf/model/metrics"
 	"github.com/deepbf/deepbf/train"
 )
 
@@ -29,6 +30,7 @@ func (p page) drawFigures() (map[string]template.HTML, error) {
 		{"finalists", finished, p.finalistChart},
 		{"roc", finished && len(p.Result.ROC) > 0, p.rocChart},
 		{"confusion", finished, p.confusionDiagram},
+		{"importance", len(p.Inputs) > 0, p.importanceDiagram},
 	} {
 		if !figure.ready {
 			continue
@@ -150,19 +152,25 @@ func (p page) finalistChart() (template.HTML, error) {
 	return c.svg()
 }
 
-func (p page) rocChart() (template.HTML, error) {
-	test := p.Result.Test
-	// A logarithmic axis has no zero: that is drawn at half of one benign row.
-	zero := 0.5 / float64(test.Confusion.TrueNegatives+test.Confusion.FalsePositives)
-	var steps plotter.XYs
-	for _, point := range p.Result.ROC {
-		x := max(point.FalsePositiveRate, zero)
+// rocEdge is where a logarithmic axis draws no false block: at half of one benign row.
+func rocEdge(r *train.Result) float64 {
+	return 0.5 / float64(r.Test.Confusion.TrueNegatives+r.Test.Confusion.FalsePositives)
+}
+
+func rocSteps(curve []metrics.Point, edge float64) (steps plotter.XYs) {
+	for _, point := range curve {
+		x := max(point.FalsePositiveRate, edge)
 		if len(steps) > 0 {
 			steps = append(steps, plotter.XY{X: x, Y: steps[len(steps)-1].Y})
 		}
 		steps = append(steps, plotter.XY{X: x, Y: point.Detection})
 	}
-	steps = append(steps, plotter.XY{X: 1, Y: steps[len(steps)-1].Y})
+	return append(steps, plotter.XY{X: 1, Y: steps[len(steps)-1].Y})
+}
+
+func (p page) rocChart() (template.HTML, error) {
+	test, zero := p.Result.Test, rocEdge(p.Result)
+	steps := rocSteps(p.Result.ROC, zero)
 	c := newChart("Benign test rows blocked", "Malicious test rows blocked")
 	c.line(fmt.Sprintf("ROC curve, AUC %.4f", float64(test.AUC)), steps, blue)
 	c.dots("the bundle's threshold", plotter.XYs{{X: max(float64(test.FalsePositiveRate), zero), Y: float64(test.Recall)}}, orange, 3, draw.CircleGlyph{})

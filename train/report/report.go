@@ -3,31 +3,17 @@ package report
 import (
 	"bytes"
 	"cmp"
-	_ "embed"
 	"fmt"
 	"html/template"
 	"os"
 	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/deepbf/deepbf/dataset/outfile"
 	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/model/metrics"
 	"github.com/deepbf/deepbf/train"
 )
-
-//go:embed page.html
-var pageText string
-
-var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
-	"decimals": func(value float64) string { return fmt.Sprintf("%.4f", value) },
-	"area":     func(auc metrics.Rate) string { return fmt.Sprintf("%.4f", float64(auc)) },
-	"percent":  func(share float64) metrics.Rate { return metrics.Rate(share) },
-	"duration": func(seconds float64) time.Duration {
-		return time.Duration(seconds * float64(time.Second)).Round(time.Second)
-	},
-}).Parse(pageText))
 
 // page is what the template shows.
 type page struct {
@@ -39,6 +25,8 @@ type page struct {
 	// Front is the Pareto front, and Ranked every candidate, the best first.
 	Front, Ranked []evolve.Candidate
 	Splits        []split
+	// Inputs holds the inputs by importance, and TopInputs the first of them.
+	Inputs, TopInputs []rankedInput
 }
 
 type split struct {
@@ -79,13 +67,15 @@ func render(run *train.Run) ([]byte, map[string]template.HTML, error) {
 	}
 	if r := run.Result; r != nil {
 		p.Splits = []split{{"Training", r.Train}, {"Validation", r.Validation}, {"Test", r.Test}}
+		p.Inputs = rankInputs(r.Importance)
+		p.TopInputs = p.Inputs[:min(len(p.Inputs), 12)]
 	}
 	var err error
 	if p.Figures, err = p.drawFigures(); err != nil {
 		return nil, nil, fmt.Errorf("drawing the report: %w", err)
 	}
 	var text bytes.Buffer
-	if err := pageTemplate.Execute(&text, p); err != nil {
+	if err := templates.ExecuteTemplate(&text, "page.html", p); err != nil {
 		return nil, nil, fmt.Errorf("writing the report: %w", err)
 	}
 	return text.Bytes(), p.Figures, nil

@@ -53,13 +53,13 @@ func TestSaveWritesEachPlotThatTheRunHasDataFor(t *testing.T) {
 		change func(*train.Settings)
 		want   string
 	}{
-		"a search": {nil, "architecture candidates confusion finalists fitness loss roc"},
+		"a search": {nil, "architecture candidates confusion finalists fitness importance loss roc"},
 		"one of everything": {func(s *train.Settings) {
 			s.Search.Population, s.Search.Generations, s.Search.Epochs, s.FinalEpochs = 1, 1, 1, 1
-		}, "architecture candidates confusion finalists fitness loss roc"},
+		}, "architecture candidates confusion finalists fitness importance loss roc"},
 		"a fixed architecture": {func(s *train.Settings) {
 			s.Architecture = "conv(2,4) avgpool(2) dense(8) batchnorm crelu"
-		}, "architecture confusion finalists loss roc"},
+		}, "architecture confusion finalists importance loss roc"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			run := smallRun(t, test.change)
