@@ -8,11 +8,14 @@ import (
 	"github.com/deepbf/deepbf/evolve"
 )
 
-// Config describes a run. Settings, Data, URLs and Popular fix its result; the
+// Config describes a run. Settings and the data fix its result; the
 // other fields say where and how fast it is worked out.
 type Config struct {
 	Settings Settings
 	Data     *dataset.Data
+	// Validation and Test, if not nil, are those parts of the split, and their share
+	// of Data goes to the training rows. The caps do not apply to them.
+	Validation, Test *dataset.Data
 	// URLs holds more keys for the winner to label into the pair.
 	URLs []string
 	// Popular holds the keys of home pages that the bundle never blocks.

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/deepbf/deepbf/dataset"
@@ -27,6 +28,7 @@ const (
 type startRecord struct {
 	Settings Settings `json:"settings"`
 	split.Versions
+	Given   split.Given    `json:"given,omitzero"`
 	Command string         `json:"command"`
 	Files   []dataset.File `json:"files"`
 	// RecordsSHA256 is the digest of the lines in records.jsonl.gz.
@@ -51,23 +53,17 @@ func (s startRecord) save(dir store.Dir) error {
 // begin splits the data, locks the run directory and stores the split in it. In a
 // run that goes on, the preset, settings and rows become those that it began with.
 func (p *pipeline) begin() (unlock func() error, err error) {
-	opts := p.Settings.splitOptions()
-	opts.ByFeatures = !p.preset.inputs.Spec(p.Data.Columns).NGrams
-	c, table, err := split.Split(p.Data, opts)
+	rows, err := p.split(p.Settings, split.Latest())
 	if err != nil {
 		return nil, err
 	}
-	c.URLs, c.Popular = p.URLs, p.Popular
-	records, digest, err := c.Encode()
-	if err != nil {
-		return nil, err
+	p.start = startRecord{
+		Settings: p.Settings, Versions: rows.Versions, Given: rows.Given, Command: p.Command,
+		Files: p.Data.Files, RecordsSHA256: rows.digest, Notices: slices.Concat(p.Data.Notices, rows.Notices),
 	}
-	p.corpus, p.start = c, startRecord{
-		Settings: p.Settings, Versions: c.Versions, Command: p.Command, Files: p.Data.Files, RecordsSHA256: digest,
-		Notices: p.Data.Notices, Warnings: c.Warnings(p.Settings.MaxFalsePositiveRate),
-	}
-	if isSynthetic(p.Data.Files) {
-		p.start.Warnings = nil // no figure of such data carries over
+	// The figures of synthetic data carry over to nothing, and Run.Synthetic says so.
+	if !isSynthetic(p.Data.Files) {
+		p.start.Warnings = append(rows.Warnings(p.Settings.MaxFalsePositiveRate), rows.Cautions...)
 	}
 	if p.Dir == "" {
 		if p.Dir, err = p.defaultDir(); err != nil {
@@ -80,14 +76,17 @@ func (p *pipeline) begin() (unlock func() error, err error) {
 	if unlock, err = p.dir().Lock(); err != nil {
 		return nil, err
 	}
-	if err = p.admit(); err == nil && p.corpus == c {
-		err = cmp.Or(store.WriteFile(p.dir().Path(store.SplitFile), table), store.WriteFile(p.dir().Path(store.RecordsFile), records))
+	if rows, err = p.admit(rows); err == nil {
+		err = rows.save(p.dir())
 	}
 	if err != nil {
 		return nil, errors.Join(err, unlock())
 	}
-	c = p.corpus
-	p.notice(fmt.Sprintf("%s: %d training, %d validation and %d test rows", p.Dir, len(c.Train), len(c.Validation), len(c.Test)))
+	p.corpus = rows.Corpus
+	p.notice(fmt.Sprintf("%s: %d training, %d validation and %d test rows", p.Dir, len(rows.Train), len(rows.Validation), len(rows.Test)))
+	for _, notice := range rows.Notices {
+		p.notice(notice)
+	}
 	for _, warning := range p.start.Warnings {
 		p.notice("warning: " + warning)
 	}
@@ -117,32 +116,33 @@ func (p *pipeline) defaultDir() (string, error) {
 	return name, err
 }
 
-// admit starts a run in the locked directory, or takes up the one that it holds.
-func (p *pipeline) admit() error {
+// admit starts a run with the rows in the locked directory, or takes up the one that
+// it holds and returns that run's rows.
+func (p *pipeline) admit(rows *splitRows) (*splitRows, error) {
 	stored, err := readStart(p.dir())
 	if errors.Is(err, fs.ErrNotExist) {
-		return p.start.save(p.dir())
+		return rows, p.start.save(p.dir())
 	} else if err != nil {
-		return err
+		return nil, err
 	}
-	start, rows, err := p.resume(p.dir(), p.start, stored)
+	start, own, err := p.resume(p.dir(), p.start, stored)
 	if err != nil {
-		return fmt.Errorf("cannot continue the run in %s: %w; repeat its command, or choose another directory", p.Dir, err)
+		return nil, fmt.Errorf("cannot continue the run in %s: %w; repeat its command, or choose another directory", p.Dir, err)
 	}
-	if start.Settings.Revision != p.Settings.Revision || rows != nil {
+	if start.Settings.Revision != p.Settings.Revision || own != nil {
 		p.notice(fmt.Sprintf("%s goes on as it began, with its own split and the defaults of revision %d of its preset; a new directory gets this release's",
 			p.Dir, start.Settings.Revision))
 	}
-	p.start, p.Settings, p.corpus = start, start.Settings, cmp.Or(rows, p.corpus)
-	p.corpus.Versions = start.Versions
+	rows = cmp.Or(own, rows)
+	p.start, p.Settings, rows.Versions = start, start.Settings, start.Versions
 	if p.preset, err = recordedPreset(p.Settings.Preset, p.Settings.Revision); err != nil {
-		return err
+		return nil, err
 	}
 	p.dir().RemoveLeftovers()
 	if err := start.save(p.dir()); err != nil {
-		return err
+		return nil, err
 	}
-	return reopen(p.dir())
+	return rows, reopen(p.dir())
 }
 
 // reopen marks a run that its time limit ended as in progress again. Its result

@@ -3,10 +3,8 @@ package train
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
-	"github.com/deepbf/deepbf/dataset/feature"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/train/internal/importance"
 )
@@ -31,7 +29,7 @@ type FeatureImportance struct {
 }
 
 func (p *pipeline) importance(ctx context.Context, b *export.Bundle) (*Importance, error) {
-	names := inputNames(b.Classifier().Spec())
+	names := b.Classifier().Spec().Names()
 	effects, rows, err := importance.Measure(ctx, b.Classifier().Network(), p.problem.Validation, len(names),
 		b.Manifest().Threshold, p.Settings.Search.Seed, p.Workers)
 	if err != nil {
@@ -43,12 +41,4 @@ func (p *pipeline) importance(ctx context.Context, b *export.Bundle) (*Importanc
 	}
 	slices.SortStableFunc(result.Features, func(a, b FeatureImportance) int { return cmp.Compare(b.LossIncrease, a.LossIncrease) })
 	return result, nil
-}
-
-func inputNames(spec feature.Spec) []string {
-	names := slices.Clone(spec.Columns)
-	for len(names) < spec.Width() {
-		names = append(names, fmt.Sprint("input ", len(names)+1))
-	}
-	return names
 }

@@ -71,12 +71,12 @@ func (s Settings) fields() map[string]string {
 
 // resume returns the start record and the rows with which the run in dir goes on,
 // or why this call is not that run. The rows are nil where they are those just split.
-func (p *pipeline) resume(dir store.Dir, asked, stored startRecord) (startRecord, *split.Corpus, error) {
+func (p *pipeline) resume(dir store.Dir, asked, stored startRecord) (startRecord, *splitRows, error) {
 	settings, err := asked.Settings.continued(stored.Settings)
 	if err != nil {
 		return asked, nil, err
 	}
-	var c *split.Corpus
+	var c *splitRows
 	if asked.RecordsSHA256 != stored.RecordsSHA256 {
 		if c, err = p.storedRows(dir, asked, stored); err != nil {
 			return asked, nil, err
@@ -92,25 +92,28 @@ func (p *pipeline) resume(dir store.Dir, asked, stored startRecord) (startRecord
 
 // storedRows returns the rows of a run that an earlier release or revision read
 // and split in its own way, if it did so from the same input.
-func (p *pipeline) storedRows(dir store.Dir, asked, stored startRecord) (*split.Corpus, error) {
+func (p *pipeline) storedRows(dir store.Dir, asked, stored startRecord) (*splitRows, error) {
 	different := fmt.Errorf("it was started with different data (%s; now %s)", describeFiles(stored.Files), describeFiles(asked.Files))
 	earlier := stored.Versions != asked.Versions || stored.Settings.Revision != asked.Settings.Revision
-	if !earlier || !slices.Equal(digests(stored.Files), digests(asked.Files)) {
+	if !earlier || stored.Given != asked.Given || !slices.Equal(digests(stored.Files), digests(asked.Files)) {
 		return nil, different
+	}
+	if rows, err := p.split(stored.Settings, stored.Versions); err == nil && rows.digest == stored.RecordsSHA256 {
+		return rows, nil
 	}
 	c, err := split.Read(dir.Path(store.RecordsFile), stored.RecordsSHA256, stored.Versions)
 	if err != nil {
-		return nil, fmt.Errorf("its own %s is missing or damaged, and this release would split the data otherwise", store.RecordsFile)
+		return nil, fmt.Errorf("its own %s is missing or damaged, and this release reads the data otherwise", store.RecordsFile)
 	}
 	// The same files may have been given other labels. Without files, only the rows can vouch.
 	share := 0.9
 	if len(stored.Files) == 0 {
 		share = 1
 	}
-	if !c.CameFrom(p.Data, p.URLs, p.Popular, share, stored.Settings.MaxPerClass+stored.Settings.MaxPerSite > 0) {
+	if !c.CameFrom(p.Data, p.URLs, p.Popular, share, stored.Settings.samples()) {
 		return nil, different
 	}
-	return c, nil
+	return &splitRows{Dealt: split.Dealt{Corpus: c}}, nil
 }
 
 func digests(files []dataset.File) (all []string) {

@@ -95,3 +95,24 @@ func TestARunOfALaterRevisionAsksForAnUpgrade(t *testing.T) {
 	_, err = Train(t.Context(), cfg)
 	wantError(t, err, "upgrade deepbf")
 }
+
+func TestVersion1GoesOnWhenItsFilesAreReadOtherwise(t *testing.T) {
+	before := openVersion1(t)
+	cfg := repeated(t, before)
+	cfg.Data.Records[7].Key = "another-spelling.test/"
+	intercept(&cfg, func(context.Context, evolve.Task) error { return errors.New("a candidate is trained again") })
+	after := must(Train(t.Context(), cfg))(t)
+	if must(after.corpus())(t); after.start.RecordsSHA256 != before.start.RecordsSHA256 {
+		t.Error("the run has other records")
+	}
+}
+
+func TestVersion1GetsItsRecordsBack(t *testing.T) {
+	withRevision(t, "quick", func(p *preset) { p.defaults.TrainShare = 0.8 })
+	before := openVersion1(t)
+	cfg := repeated(t, before)
+	must(0, os.Remove(store.Dir(cfg.Dir).Path(store.RecordsFile)))(t)
+	if c := must(must(Train(t.Context(), cfg))(t).corpus())(t); len(c.Test) != before.Result.Test.Rows {
+		t.Errorf("got %d test rows, want %d", len(c.Test), before.Result.Test.Rows)
+	}
+}

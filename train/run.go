@@ -113,6 +113,20 @@ func (r *Run) Ranked() []evolve.Candidate {
 	return slices.SortedStableFunc(slices.Values(r.Candidates), func(a, b evolve.Candidate) int { return cmp.Compare(rank(b), rank(a)) })
 }
 
+// SplitName says how the rows were dealt, such as "split by site".
+func (r *Run) SplitName() string {
+	name := "split by " + r.Settings.SplitBy
+	switch given := r.start.Given; {
+	case given.Validation > 0 && given.Test > 0:
+		return "given validation and test rows"
+	case given.Validation > 0:
+		return name + " with given validation rows"
+	case given.Test > 0:
+		return name + " with given test rows"
+	}
+	return name
+}
+
 // Synthetic reports whether the run's data is [dataset.Synthetic], so that its
 // figures say nothing of real URLs.
 func (r *Run) Synthetic() bool { return isSynthetic(r.Files) }

@@ -29,7 +29,7 @@ type Settings struct {
 	// most FinalEpochs epochs, before the winner is picked.
 	Finalists   int `json:"finalists"`
 	FinalEpochs int `json:"final_epochs"`
-	// SplitBy is "row" or "site".
+	// SplitBy is "row", "site" or "date".
 	SplitBy string `json:"split_by"`
 	// TrainShare is the share of the rows to train on. Zero means 0.6.
 	TrainShare float64 `json:"train_share,omitempty"`
@@ -53,6 +53,7 @@ type Settings struct {
 const (
 	splitByRow  = "row"
 	splitBySite = "site"
+	splitByDate = "date"
 )
 
 func (s Settings) validate() error {
@@ -73,8 +74,8 @@ func (s Settings) validate() error {
 			problems = append(problems, fmt.Errorf("%s is %d: give %d to %d", field.name, field.value, field.low, field.top))
 		}
 	}
-	if s.SplitBy != splitByRow && s.SplitBy != splitBySite {
-		problems = append(problems, fmt.Errorf("cannot split by %q: give row or site", s.SplitBy))
+	if s.SplitBy != splitByRow && s.SplitBy != splitBySite && s.SplitBy != splitByDate {
+		problems = append(problems, fmt.Errorf("cannot split by %q: give row, site or date", s.SplitBy))
 	}
 	return errors.Join(append(problems, s.validateRates())...)
 }
@@ -95,6 +96,9 @@ func (s Settings) splitOptions() dataset.SplitOptions {
 		TrainShare: s.TrainShare,
 	}
 }
+
+// samples reports whether the split may leave rows out.
+func (s Settings) samples() bool { return s.MaxPerClass+s.MaxPerSite > 0 || s.SplitBy == splitByDate }
 
 func (s Settings) bundleOptions(files []dataset.File) bundle.Options {
 	return bundle.Options{

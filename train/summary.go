@@ -98,12 +98,15 @@ func seedGroups(runs []*Run) (groups [][]*Run) {
 func (r *Run) sameButForSeed(other *Run) bool {
 	s := r.Settings
 	s.Search.Seed = other.Settings.Search.Seed
-	// Two sets of one file differ in their rows; a cap makes the count depend on the seed.
-	rows := func(r *Result) int { return r.Train.Rows + r.Validation.Rows + r.Test.Rows }
-	sameRows := s.MaxPerClass+s.MaxPerSite > 0 || rows(r.Result) == rows(other.Result)
-	sameLabels := slices.EqualFunc(r.Result.Categories, other.Result.Categories, func(a, b Slice) bool { return a.Name == b.Name })
 	sameFiles := r.Synthetic() && other.Synthetic() || slices.Equal(digests(r.Files), digests(other.Files))
-	return s == other.Settings && sameFiles && sameRows && (sameLabels || s.MaxPerClass+s.MaxPerSite == 0)
+	// Two sets of one file differ in their rows. Under a cap the count depends on the
+	// seed too, and only the categories tell.
+	rows := func(r *Result) int { return r.Train.Rows + r.Validation.Rows + r.Test.Rows }
+	sameSet := rows(r.Result) == rows(other.Result)
+	if s.samples() {
+		sameSet = slices.EqualFunc(r.Result.Categories, other.Result.Categories, func(a, b Slice) bool { return a.Name == b.Name })
+	}
+	return s == other.Settings && r.start.Given == other.start.Given && sameFiles && sameSet
 }
 
 // groupName returns the runs' path with a star for each element in which they differ.

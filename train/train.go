@@ -40,6 +40,8 @@ type pipeline struct {
 	Config
 	preset preset
 	start  startRecord
+	// given counts the last records of Data, once those of Validation and Test have joined them.
+	given split.Given
 	// readOnly leaves the directory as it is.
 	readOnly bool
 
@@ -59,6 +61,12 @@ func (p *pipeline) check() (err error) {
 	}
 	if p.Workers < 0 || p.TimeLimit < 0 {
 		return errors.New("neither the workers nor the time limit can be negative")
+	}
+	if p.Validation != nil && p.Test != nil && (s.SplitBy == splitByDate || s.TrainShare != 0) {
+		return errors.New("with the validation and the test rows both given, all the data is for training: there is nothing to split by date or by a share")
+	}
+	if p.Data, p.given, err = split.Join(p.Data, p.Validation, p.Test); err != nil {
+		return err
 	}
 	if p.preset, err = findPreset(s.Preset, s.Revision); err != nil {
 		return err

@@ -239,14 +239,13 @@ func TestTestRowsDecideNothing(t *testing.T) {
 		}
 		p := &pipeline{Config: cfg}
 		must(0, p.check())(t)
-		c, table, err := split.Split(p.Data, p.Settings.splitOptions())
-		p.corpus = c
-		must(0, err)(t)
+		c := must(p.split(p.Settings, split.Latest()))(t)
+		p.corpus = c.Corpus
 		var manifests []export.Manifest
 		var weights [][]float32
 		for range 2 {
 			p.Dir = t.TempDir()
-			must(0, store.WriteFile(p.dir().Path(store.SplitFile), table))(t)
+			must(0, c.save(p.dir()))(t)
 			must(0, p.finish(t.Context()))(t)
 			bundle := must(export.Open(p.dir().Path(store.BundleFile)))(t)
 			manifests, weights = append(manifests, bundle.Manifest()), append(weights, bundle.Classifier().Network().Weights())

@@ -23,18 +23,19 @@ func init() { commands = append(commands, newTrainCommand) }
 const syntheticURLs = 6000
 
 type trainCommand struct {
-	data          dataFlags
-	cluster       clusterFlags
-	settings      train.Settings
-	urls, popular []string
-	dir, seeds    string
-	workers       int
-	timeLimit     time.Duration
-	json          bool
+	data             dataFlags
+	validation, test givenFlags
+	cluster          clusterFlags
+	settings         train.Settings
+	urls, popular    []string
+	dir, seeds       string
+	workers          int
+	timeLimit        time.Duration
+	json             bool
 	// recorded holds the flags that go into the command that repeats the run.
 	recorded *pflag.FlagSet
 	// loaded keeps the data for the next seed, since standard input can be read only once.
-	loaded *dataset.Data
+	loaded struct{ data, validation, test *dataset.Data }
 }
 
 func newTrainCommand() *cobra.Command {
@@ -61,6 +62,8 @@ are those of the default preset.`,
 	flags := cmd.Flags()
 	flags.SortFlags, t.recorded.SortFlags = false, false
 	t.data.register(cmd)
+	t.validation.register(flags, "validation")
+	t.test.register(flags, "test")
 	flags.StringArrayVar(&t.urls, "urls", nil, "list at `PATH` of more URLs for the winner to label into the filters (repeatable)")
 	flags.StringArrayVar(&t.popular, "popular", nil, "list at `PATH` of sites whose home pages are never blocked (repeatable)")
 	t.settings, _ = train.Preset("default") // which exists
@@ -109,26 +112,39 @@ func (t *trainCommand) trainSeed(cmd *cobra.Command, args []string, cfg train.Co
 }
 
 // trainSet makes one run.
-func (t *trainCommand) trainSet(cmd *cobra.Command, args []string, set string, cfg train.Config) (run *train.Run, err error) {
-	flags := t.data
-	flags.set = set
-	switch {
-	case t.loaded != nil:
-		cfg.Data = t.loaded
-	case len(flags.sources(args)) > 0:
-		if cfg.Data, err = flags.load(cmd, args, false); !t.eachSet() {
-			t.loaded = cfg.Data
+func (t *trainCommand) trainSet(cmd *cobra.Command, args []string, set string, cfg train.Config) (*train.Run, error) {
+	if t.loaded.data == nil || t.eachSet() {
+		if err := t.load(cmd, args, set); err != nil {
+			return nil, err
 		}
-	case set != "":
-		err = errors.New("--set needs the ISCX-URL-2016 zip or folder as an argument")
-	default:
+	}
+	if cfg.Data, cfg.Validation, cfg.Test = t.loaded.data, t.loaded.validation, t.loaded.test; cfg.Data == nil {
 		cfg.Data = dataset.Synthetic(syntheticURLs, cfg.Settings.Search.Seed)
 		notify(cmd, "no data was given, so this run uses built-in synthetic URLs: its figures say nothing about real ones")
 	}
-	if err != nil {
-		return nil, err
-	}
 	return trainAndReport(cmd, cfg)
+}
+
+func (t *trainCommand) load(cmd *cobra.Command, args []string, set string) (err error) {
+	flags := t.data
+	flags.set = set
+	if len(flags.sources(args)) == 0 {
+		if set != "" {
+			return errors.New("--set needs the ISCX-URL-2016 zip or folder as an argument")
+		}
+		if t.validation.given() || t.test.given() {
+			return errors.New("--validation and --test need data to train on too")
+		}
+		return nil
+	}
+	if t.loaded.data, err = flags.load(cmd, args, false); err != nil {
+		return err
+	}
+	if t.loaded.validation, err = t.validation.load(cmd, "validation", flags); err != nil {
+		return err
+	}
+	t.loaded.test, err = t.test.load(cmd, "test", flags)
+	return err
 }
 
 // config returns all of a run's configuration but its data.

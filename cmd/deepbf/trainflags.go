@@ -29,7 +29,7 @@ func bindSettings(flags *pflag.FlagSet, s *train.Settings) {
 	flags.IntVar(&s.Batch, "batch", s.Batch, "rows in a training step")
 	flags.IntVar(&s.Finalists, "finalists", s.Finalists, "best candidates that are trained again before the winner is picked")
 	flags.IntVar(&s.FinalEpochs, "final-epochs", s.FinalEpochs, "most epochs for a finalist")
-	flags.StringVar(&s.SplitBy, "split-by", s.SplitBy, "`UNIT` that stays on one side of the split: row or site")
+	flags.StringVar(&s.SplitBy, "split-by", s.SplitBy, "`UNIT` that stays on one side of the split: row or site; or date, to test on the latest rows")
 	flags.Float64Var(&s.TrainShare, "train-share", s.TrainShare, "`SHARE` of the rows to train on; validation and test divide the rest as 25 to 15 (default 0.6)")
 	flags.IntVar(&s.MaxPerClass, "max-per-class", s.MaxPerClass, "most rows of each category; 0 for all")
 	flags.IntVar(&s.MaxPerSite, "max-per-site", s.MaxPerSite, "most URLs of each site and class; 0 for all")

@@ -13,7 +13,6 @@ import (
 	"io"
 	"os"
 	"slices"
-	"strconv"
 
 	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/dataset/canon"
@@ -36,6 +35,8 @@ type Corpus struct {
 	// Both only fill the pair. Popular holds the home pages that are never blocked.
 	Extra         []dataset.Record
 	URLs, Popular []string
+	// Given counts the rows that the user set aside.
+	Given Given
 }
 
 // Versions names the keys and features that a run began with. The first release
@@ -66,27 +67,10 @@ func (c *Corpus) labelled() ([]string, []*[]dataset.Record) {
 		[]*[]dataset.Record{&c.Train, &c.Validation, &c.Test, &c.Extra}
 }
 
-// Split deals the data into its parts, and returns the text of split.csv too.
-func Split(data *dataset.Data, opts dataset.SplitOptions) (*Corpus, []byte, error) {
-	parts, err := dataset.Split(data.Records, opts)
-	if err != nil {
-		return nil, nil, err
-	}
-	c := &Corpus{Versions: Latest(), Columns: data.Columns, Extra: data.Extra}
-	lists := map[dataset.Part]*[]dataset.Record{dataset.Train: &c.Train, dataset.Validation: &c.Validation, dataset.Test: &c.Test}
-	table := []byte("row,split\n")
-	for row, part := range parts {
-		if list := lists[part]; list != nil {
-			*list = append(*list, data.Records[row])
-			table = append(strconv.AppendInt(table, int64(row), 10), ","+part.String()+"\n"...)
-		}
-	}
-	return c, table, nil
-}
-
 type corpusHeader struct {
 	FormatVersion int      `json:"format_version"`
 	Columns       []string `json:"columns"`
+	Given         Given    `json:"given,omitzero"`
 }
 
 type corpusLine struct {
@@ -107,7 +91,7 @@ func (c *Corpus) Encode() (file []byte, digest string, err error) {
 	}
 	hash := sha256.New()
 	encoder := json.NewEncoder(io.MultiWriter(zipper, hash))
-	err = encoder.Encode(corpusHeader{recordsVersion, c.Columns})
+	err = encoder.Encode(corpusHeader{recordsVersion, c.Columns, c.Given})
 	write := func(line corpusLine) {
 		if err == nil {
 			err = encoder.Encode(line)
@@ -160,7 +144,7 @@ func decodeCorpus(compressed []byte) (*Corpus, string, error) {
 	if err := store.CheckVersion(header.FormatVersion, recordsVersion); err != nil {
 		return nil, "", err
 	}
-	c := &Corpus{Columns: header.Columns}
+	c := &Corpus{Columns: header.Columns, Given: header.Given}
 	names, lists := c.labelled()
 	for number := 2; ; number++ {
 		var line corpusLine

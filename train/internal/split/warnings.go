@@ -29,7 +29,7 @@ func (c *Corpus) Warnings(maxFalsePositiveRate float64) []string {
 			found = append(found, warning)
 		}
 	}
-	return found
+	return append(found, c.overlaps()...)
 }
 
 func warnOfFewSites(c *Corpus, records []dataset.Record) string {
@@ -75,6 +75,9 @@ func warnOfLongURLs(records []dataset.Record, columns []string) string {
 }
 
 func warnOfSharedSites(c *Corpus) string {
+	if c.Given.has(dataset.Test) {
+		return "" // overlaps does
+	}
 	trained := map[string]bool{}
 	for _, r := range c.Train {
 		if r.Key != "" {
