@@ -46,7 +46,7 @@ type timeline struct {
 // pair of cuts for both classes. A URL belongs to the day on which it was first seen.
 //
 // A row without a date goes to training, so that the later parts are surely later.
-// If that would leave a part without its class, the class's undated rows are dealt
+// If that would leave a part with next to none of its class, the class's undated rows are dealt
 // by site instead.
 func (d *Dealt) byDate(records []dataset.Record, opts Options) ([]dataset.Part, error) {
 	firstSeen := map[string]dataset.Date{}
@@ -86,7 +86,7 @@ func (d *Dealt) byDate(records []dataset.Record, opts Options) ([]dataset.Part, 
 		return nil, err
 	}
 
-	covered := [2]bool{t.covers(t.days[0], c), t.covers(t.days[1], c)}
+	covered := [2]bool{t.datesSuffice(0, c), t.datesSuffice(1, c)}
 	var dated [dataset.Test + 1][]dataset.Date
 	var present [2][dataset.Test + 1]bool
 	repeats := 0
@@ -129,12 +129,13 @@ func (d *Dealt) byDate(records []dataset.Record, opts Options) ([]dataset.Part, 
 // choose cuts all the dated rows in the parts' shares. If a part then lacks a class,
 // it tries the cuts of each class alone.
 func (t timeline) choose(opts Options) (cut, error) {
+	const enoughToDeal = 10
 	all := slices.Concat(t.days[0], t.days[1])
 	slices.Sort(all)
 	for _, days := range [][]dataset.Date{all, t.days[1], t.days[0]} {
 		c := cutInShares(days, opts)
-		filled := func(class int) bool { return t.undated[class] > 0 || t.covers(t.days[class], c) }
-		if t.covers(all, c) && filled(0) && filled(1) {
+		filled := func(class int) bool { return t.undated[class] >= enoughToDeal || t.datesSuffice(class, c) }
+		if t.covers(all, c, 1) && filled(0) && filled(1) {
 			return c, nil
 		}
 	}
@@ -172,11 +173,19 @@ func cutInShares(days []dataset.Date, opts Options) cut {
 	return c
 }
 
-// covers reports whether a cut gives each wanted part one of the days.
-func (t timeline) covers(days []dataset.Date, c cut) bool {
-	return !slices.ContainsFunc(t.wanted, func(part dataset.Part) bool {
-		return !slices.ContainsFunc(days, func(day dataset.Date) bool { return c.part(day) == part })
-	})
+// covers reports whether a cut gives each wanted part at least so many of the days.
+func (t timeline) covers(days []dataset.Date, c cut, least int) bool {
+	var counts [dataset.Test + 1]int
+	for _, day := range days {
+		counts[c.part(day)]++
+	}
+	return !slices.ContainsFunc(t.wanted, func(part dataset.Part) bool { return counts[part] < least })
+}
+
+// datesSuffice reports whether a class's dated rows can stand for it in every part.
+// A handful cannot, beside thousands that have no date.
+func (t timeline) datesSuffice(class int, c cut) bool {
+	return t.covers(t.days[class], c, max(t.undated[class]/50, 1))
 }
 
 func (t timeline) String() string {
@@ -213,5 +222,5 @@ func explainUndated(records []dataset.Record, days []dataset.Date, parts []datas
 	if bySite {
 		unit = "site"
 	}
-	return text + fmt.Sprintf(", and that class has no dated rows for some part, so they are dealt by %s at random; the figures do not show how %s rows change with time", unit, classNames[of])
+	return text + fmt.Sprintf(", and that class has too few dated rows for some part, so they are dealt by %s at random; the figures do not show how %s rows change with time", unit, classNames[of])
 }

@@ -80,7 +80,7 @@ func TestEveryPartIsLaterThanTheOneBefore(t *testing.T) {
 			}
 		}
 	}
-	if worked < 250 {
+	if worked < 200 {
 		t.Errorf("only %d of 300 could be split", worked)
 	}
 }
