@@ -119,7 +119,16 @@ func (d *Decider) Decide(r *Request) (decision Decision, err error) {
 	}
 	// The lists go by today's keys, and the filters and the model by the bundle's.
 	if len(link.URL) > len("https://")+len(link.Key) || !strings.HasSuffix(link.URL, link.Key) {
-		link.Key = d.bundle.Rules().Rekey(link.URL, link.Key)
+		if old := d.bundle.Rules().Rekey(link.URL, link.Key); old != link.Key {
+			link.Key = old
+			// What the bundle's list blocked under its own keys stays blocked.
+			if old = r.narrowed(link).Key; d.entries.Match(old, false) == list.Block {
+				if source, rule := d.listed(r, old); source == BlockList {
+					decision.Source, decision.Rule = source, rule
+					return decision, nil
+				}
+			}
+		}
 	}
 	decision.Key = r.narrowed(link).Key
 	decision.Source = d.filtered(decision.Key)

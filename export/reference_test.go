@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/export"
 )
 
@@ -83,5 +84,24 @@ func checkVector(t *testing.T, bundle *export.Bundle, want vector) {
 	var score [1]float64
 	if err := classifier.ScoreKeys(score[:], []string{key}); err != nil || !(math.Abs(score[0]-want.Score) <= referenceTolerance) {
 		t.Errorf("%+q: score %v, %v; want %v", want.URL, score[0], err, want.Score)
+	}
+}
+
+// The bundle was exported with a block list of stored\u3164.test and fa\u1e9e.test.
+func TestListsUnderABundleOfVersion1(t *testing.T) {
+	bundle, err := export.Open("testdata/reference/web-v1.bundle")
+	if err != nil {
+		t.Fatal(err)
+	}
+	decider, err := export.NewDecider(bundle, export.Policy{Block: []export.Entry{{Key: "bad.test/", HostOnly: true}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, host := range []string{"stored\u3164.test", "stored.test", "fa\u1e9e.test", "fass.test", "bad\u3164.test", "bad\u206a.test", "\U0001ccd7ad.test"} {
+		url := "http://" + host + "/page"
+		key, _ := canon.Key(url)
+		if decision, err := decider.Decide(&export.Request{URL: url, Key: key}); err != nil || decision.Source != export.BlockList {
+			t.Errorf("%+q: got %+v, %v; want the block list", url, decision, err)
+		}
 	}
 }

@@ -13,6 +13,7 @@ suggests: [squid]
 contents:
   - {src: deepbf, dst: /usr/bin/deepbf}
   - {src: packaging/deepbf.service, dst: /usr/lib/systemd/system/deepbf.service}
+  - {src: deb/block.txt, dst: /etc/deepbf/block.txt, type: config|noreplace}
   - {src: packaging/squid.conf, dst: /usr/share/doc/deepbf/examples/squid.conf}
   - {src: completions/deepbf.bash, dst: /usr/share/bash-completion/completions/deepbf}
   - {src: completions/_deepbf, dst: /usr/share/zsh/vendor-completions/_deepbf}
