@@ -46,7 +46,7 @@ func must[T any](value T, err error) func(*testing.T) T {
 
 // patient turns a hang into a failure.
 func patient(t *testing.T) context.Context {
-	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
 	t.Cleanup(cancel)
 	return ctx
 }

@@ -22,7 +22,7 @@ import (
 
 const childVariable = "CLUSTER_TEST_CHILD"
 
-// TestMain lets the test binary play "server DIR PORT" or "worker URL MANNER".
+// TestMain lets the test binary play "server DIR PORT", "node CONFIG" or "worker URL MANNER".
 // A child ends with its standard input, so none outlives the test.
 func TestMain(m *testing.M) {
 	if os.Getenv(childVariable) == "" {
@@ -39,9 +39,12 @@ func TestMain(m *testing.M) {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
 	defer stop()
 	var err error
-	if os.Args[1] == "server" {
+	switch os.Args[1] {
+	case "server":
 		err = playServer(ctx, os.Args[2], os.Args[3])
-	} else {
+	case "node":
+		err = playNode(ctx, os.Args[2])
+	default:
 		err = playWorker(ctx, os.Args[2], os.Args[3], resume)
 	}
 	if err != nil {

@@ -1,9 +1,11 @@
 package cluster
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
+	"io"
 	"time"
 
 	"github.com/deepbf/deepbf/evolve"
@@ -31,9 +33,16 @@ func (q *queue) restore(ctx context.Context) (empty bool, err error) {
 	defer cancel()
 	stream, err := q.js.Stream(ctx, streamName)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		stream, err = q.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: streamName, Subjects: []string{taskSubject("*")},
-			Retention: jetstream.WorkQueuePolicy, Storage: q.storage, MaxAge: leftoverAge,
+		err = q.provision(ctx, func(copies int, sized bool) (err error) {
+			config := jetstream.StreamConfig{
+				Name: streamName, Subjects: []string{taskSubject("*")}, Replicas: copies,
+				Retention: jetstream.WorkQueuePolicy, Storage: q.storage, MaxAge: leftoverAge,
+			}
+			if sized {
+				config.MaxBytes, config.Discard = streamBytes, jetstream.DiscardNew
+			}
+			stream, err = q.js.CreateStream(ctx, config)
+			return err
 		})
 	}
 	if err != nil {
@@ -58,7 +67,14 @@ func (q *queue) restoreData(ctx context.Context) error {
 	defer cancel()
 	store, err := q.js.ObjectStore(brief, bucketName)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		store, err = q.js.CreateObjectStore(brief, jetstream.ObjectStoreConfig{Bucket: bucketName, Storage: q.storage, TTL: leftoverAge})
+		err = q.provision(brief, func(copies int, sized bool) (err error) {
+			config := jetstream.ObjectStoreConfig{Bucket: bucketName, Storage: q.storage, TTL: leftoverAge, Replicas: copies}
+			if sized {
+				config.MaxBytes, config.Description = roomFor(q.payload), sizedByUs
+			}
+			store, err = q.js.CreateObjectStore(brief, config)
+			return err
+		})
 	}
 	if err != nil {
 		return err
@@ -66,9 +82,13 @@ func (q *queue) restoreData(ctx context.Context) error {
 	// An object's chunks expire before its description, so it is renewed in good time.
 	info, err := store.GetInfo(brief, q.digest)
 	if errors.Is(err, jetstream.ErrObjectNotFound) || err == nil && time.Since(info.ModTime) > leftoverAge/2 {
-		long, cancel := q.bounded(ctx, transferTime)
-		defer cancel()
-		_, err = store.PutBytes(long, q.digest, q.payload)
+		if err := q.makeRoom(brief); err != nil {
+			return err
+		}
+		return q.transfer(ctx, 2*defaultLease, func(ctx context.Context, watch func(io.Reader) io.Reader) error {
+			_, err := store.Put(ctx, jetstream.ObjectMeta{Name: q.digest}, watch(bytes.NewReader(q.payload)))
+			return err
+		})
 	}
 	return err
 }

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/deepbf/deepbf/evolve"
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -69,10 +68,8 @@ func (r *Run) connect(ctx context.Context, cfg Config) (err error) {
 	if r.queue.link, err = dial(ctx, cfg, r.own); err != nil {
 		return err
 	}
-	if _, err := r.queue.restore(ctx); errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
-		return fmt.Errorf("%s has no JetStream: start nats-server with -js", r.URL())
-	} else if err != nil {
-		return fmt.Errorf("preparing the queue on %s: %w", r.URL(), err)
+	if err := r.queue.prepare(ctx); err != nil {
+		return err
 	}
 	return errors.Join(
 		answer(r.queue.link, joinSubject(r.queue.run), r.admit),

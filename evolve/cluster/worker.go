@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"regexp"
 	"sync"
@@ -179,7 +180,15 @@ func (w *worker) download(ctx context.Context, digest string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	long, cancel := w.bounded(ctx, transferTime)
-	defer cancel()
-	return store.GetBytes(long, digest)
+	var payload []byte
+	err = w.transfer(ctx, defaultLease, func(ctx context.Context, watch func(io.Reader) io.Reader) error {
+		object, err := store.Get(ctx, digest)
+		if err != nil {
+			return err
+		}
+		defer object.Close() //nolint:errcheck // only read from
+		payload, err = io.ReadAll(watch(object))
+		return err
+	})
+	return payload, err
 }
