@@ -51,10 +51,15 @@ type Seen struct {
 
 // Evaluate measures a bundle on all of the data's records.
 func Evaluate(ctx context.Context, b *export.Bundle, data *dataset.Data) (*Evaluation, error) {
+	return EvaluateUnder(ctx, b, export.Policy{}, data)
+}
+
+// EvaluateUnder is [Evaluate] with a deployment's threshold and lists.
+func EvaluateUnder(ctx context.Context, b *export.Bundle, policy export.Policy, data *dataset.Data) (*Evaluation, error) {
 	if data == nil || len(data.Records) == 0 {
 		return nil, errors.New("there are no records to evaluate")
 	}
-	e, err := evaluate(ctx, b, versionsOf(b).Site, data.Columns, data.Records, b.SeenURL, b.SeenSite)
+	e, err := evaluate(ctx, b, policy, versionsOf(b).Site, data.Columns, data.Records, b.SeenURL, b.SeenSite)
 	if err != nil {
 		return nil, err
 	}
@@ -66,6 +71,11 @@ func Evaluate(ctx context.Context, b *export.Bundle, data *dataset.Data) (*Evalu
 
 // Evaluate loads the run's bundle and measures it on the run's test rows again.
 func (r *Run) Evaluate(ctx context.Context) (*Evaluation, error) {
+	return r.EvaluateUnder(ctx, export.Policy{})
+}
+
+// EvaluateUnder is [Run.Evaluate] with a deployment's threshold and lists.
+func (r *Run) EvaluateUnder(ctx context.Context, policy export.Policy) (*Evaluation, error) {
 	b, err := r.Bundle()
 	if err != nil {
 		return nil, err
@@ -74,11 +84,11 @@ func (r *Run) Evaluate(ctx context.Context) (*Evaluation, error) {
 	if err != nil {
 		return nil, err
 	}
-	e, err := evaluateSplit(ctx, b, c)
+	e, err := evaluateSplit(ctx, b, policy, c)
 	return &e, err
 }
 
-func evaluateSplit(ctx context.Context, b *export.Bundle, c *split.Corpus) (Evaluation, error) {
+func evaluateSplit(ctx context.Context, b *export.Bundle, policy export.Policy, c *split.Corpus) (Evaluation, error) {
 	known, err := inputs.Project(b.Classifier().Spec(), c.Columns, slices.Concat(c.Train, c.Validation))
 	if err != nil {
 		return Evaluation{}, err
@@ -90,16 +100,20 @@ func evaluateSplit(ctx context.Context, b *export.Bundle, c *split.Corpus) (Eval
 			sites[c.Site(r.Key)] = true
 		}
 	}
-	return evaluate(ctx, b, c.Site, c.Columns, c.Test, func(key string) bool { return urls[key] }, func(site string) bool { return sites[site] })
+	return evaluate(ctx, b, policy, c.Site, c.Columns, c.Test, func(key string) bool { return urls[key] }, func(site string) bool { return sites[site] })
 }
 
-func evaluate(ctx context.Context, b *export.Bundle, siteOf func(string) string, columns []string, records []dataset.Record, seenURL, seenSite func(string) bool) (Evaluation, error) {
-	e := Evaluation{Threshold: b.Manifest().Threshold, DecidedBy: map[export.Source]int{}}
+func evaluate(ctx context.Context, b *export.Bundle, policy export.Policy, siteOf func(string) string, columns []string, records []dataset.Record, seenURL, seenSite func(string) bool) (Evaluation, error) {
+	decider, err := export.NewDecider(b, policy)
+	if err != nil {
+		return Evaluation{}, err
+	}
+	e := Evaluation{Threshold: decider.Threshold(), DecidedBy: map[export.Source]int{}}
 	s, err := bundle.Score(ctx, b.Classifier(), siteOf, columns, records)
 	if err != nil {
 		return e, err
 	}
-	judgements, err := b.Judge(ctx, s.Records)
+	judgements, err := decider.Judge(ctx, s.Records)
 	if err != nil {
 		return e, err
 	}

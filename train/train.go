@@ -8,6 +8,7 @@ import (
 	"runtime"
 
 	"github.com/deepbf/deepbf/dataset/feature"
+	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/model"
 	"github.com/deepbf/deepbf/train/internal/fit"
 	"github.com/deepbf/deepbf/train/internal/inputs"
@@ -129,7 +130,7 @@ func (p *pipeline) finish(ctx context.Context) error {
 	for _, f := range finalists {
 		result.Finalists = append(result.Finalists, newFinalist(f))
 	}
-	if result.Evaluation, err = evaluateSplit(ctx, b, p.corpus); err != nil {
+	if result.Evaluation, err = evaluateSplit(ctx, b, export.Policy{}, p.corpus); err != nil {
 		return err
 	}
 	predictions, err := predictSplit(ctx, b, p.corpus, p.dir())
