@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/deepbf/deepbf/dataset/canon"
+	"github.com/deepbf/deepbf/dataset/lookalike"
 	"github.com/deepbf/deepbf/export/internal/list"
 	"github.com/deepbf/deepbf/export/internal/unwrap"
 )
@@ -38,9 +39,9 @@ type Policy struct {
 	// Block, Allow and Lists add to the bundle's lists.
 	Block, Allow []Entry
 	Lists        *ListSet
-	// Lookalike reports whether a canonical host imitates a protected name. It is
-	// asked after the lists, from any goroutine, and must keep no part of host.
-	Lookalike func(host string) bool
+	// Protect holds domains whose look-alikes are blocked, unless a list allows
+	// them. See [CheckProtected].
+	Protect []string
 }
 
 // Decider holds the order of a verdict, which every way to judge a URL follows.
@@ -50,6 +51,8 @@ type Decider struct {
 	policy Policy
 	// entries holds the policy's Block and Allow, and the bundle's lists.
 	entries *list.Set
+	// protected is nil if no domain is.
+	protected *lookalike.Set
 }
 
 // NewDecider returns the Decider for a bundle under a policy.
@@ -67,7 +70,13 @@ func NewDecider(b *Bundle, p Policy) (*Decider, error) {
 		return nil, err
 	}
 	p.Block, p.Allow = nil, nil
-	return &Decider{bundle: b, policy: p, entries: entries.Set()}, nil
+	d := &Decider{bundle: b, policy: p, entries: entries.Set()}
+	if len(p.Protect) > 0 {
+		if d.protected, err = newProtected(p.Protect); err != nil {
+			return nil, err
+		}
+	}
+	return d, nil
 }
 
 // Threshold returns the score from which the model blocks.
@@ -94,6 +103,8 @@ type Decision struct {
 	// Target is where a wrapped link leads in the end.
 	Target string
 	Rule   *Rule
+	// Imitation is set if Source is Lookalike.
+	Imitation lookalike.Match
 }
 
 var errTooManyTargets = fmt.Errorf("the link wraps more than the limit of %d others", unwrap.MaxTargets)
@@ -113,7 +124,7 @@ func (d *Decider) Decide(r *Request) (decision Decision, err error) {
 	if decision.Source, decision.Rule = d.listed(r, link.Key); decision.Source != "" {
 		return decision, nil
 	}
-	if d.policy.Lookalike != nil && d.policy.Lookalike(canon.Host(link.Key)) {
+	if decision.Imitation = d.imitation(link.Key); decision.Imitation.Kind != lookalike.None {
 		decision.Source = Lookalike
 		return decision, nil
 	}

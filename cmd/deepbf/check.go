@@ -6,15 +6,10 @@ import (
 	"io"
 	"os"
 	"slices"
-	"strconv"
-	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
 	"github.com/deepbf/deepbf/dataset"
-	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/export/detect"
 	"github.com/deepbf/deepbf/export/lists"
 )
@@ -23,7 +18,8 @@ func init() { commands = append(commands, newCheckCommand) }
 
 func newCheckCommand() *cobra.Command {
 	var flags detectFlags
-	var asJSON, strict bool
+	var format verdictFormat
+	var strict bool
 	cmd := &cobra.Command{
 		Use:   "check [URL...]",
 		Short: "Say whether URLs are malicious",
@@ -38,6 +34,7 @@ that is no URL gets the verdict "error", and the rest go on.
 The exit status is 1 if anything was blocked, 2 if the check could not be made
 or --strict met an "error", and otherwise 0.`,
 		Example: `  deepbf check example.com 'http://login.example.test/verify?id=7'
+  deepbf check --explain --protect example.com examp1e.com
   deepbf check --bundle runs/mine/model.bundle --json < urls.txt
   tail -f urls.log | deepbf check --block phishing.txt --state state`,
 		RunE: func(cmd *cobra.Command, urls []string) error {
@@ -58,7 +55,7 @@ or --strict met an "error", and otherwise 0.`,
 			if err != nil {
 				return err
 			}
-			printer := checkPrinter{detector: detector, out: cmd.OutOrStdout(), asJSON: asJSON}
+			printer := checkPrinter{detector: detector, out: cmd.OutOrStdout(), format: format}
 			if streaming {
 				err = printer.stream(cmd, column)
 			} else {
@@ -79,7 +76,7 @@ or --strict met an "error", and otherwise 0.`,
 		},
 	}
 	flags.register(cmd)
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object a line")
+	format.register(cmd)
 	cmd.Flags().BoolVar(&strict, "strict", false, "exit with status 2 if any line could not be judged")
 	return cmd
 }
@@ -87,7 +84,7 @@ or --strict met an "error", and otherwise 0.`,
 type checkPrinter struct {
 	detector *detect.Detector
 	out      io.Writer
-	asJSON   bool
+	format   verdictFormat
 	blocked  bool
 	// unjudged counts those of the answered that got the verdict "error".
 	answered, unjudged int
@@ -117,42 +114,12 @@ func (p *checkPrinter) print(results []detect.Result) error {
 		if p.answered++; result.Verdict == detect.Error {
 			p.unjudged++
 		}
-		if p.asJSON {
-			p.text = result.AppendJSON(p.text)
+		if e := p.format.explained(p.detector, result, false); p.format.asJSON {
+			p.text = append(e.AppendJSON(p.text), '\n')
 		} else {
-			p.text = checkAppendText(p.text, result)
+			p.text = appendReasons(append(appendVerdict(p.text, e), '\n'), e)
 		}
-		p.text = append(p.text, '\n')
 	}
 	_, err := p.out.Write(p.text)
 	return err
-}
-
-// checkAppendText appends four aligned columns, and then an error's cause or a
-// wrapped link's target.
-func checkAppendText(dst []byte, r detect.Result) []byte {
-	source, score := string(r.Source), "-"
-	switch r.Source {
-	case "":
-		source = "-"
-	case export.Model:
-		score = strconv.FormatFloat(r.Score, 'f', 4, 64)
-	}
-	dst = fmt.Appendf(dst, "%-5s  %-16s  %-6s  ", r.Verdict, source, score)
-	dst = appendURL(dst, r.URL)
-	if r.Error != "" {
-		dst = append(append(dst, "  "...), r.Error...)
-	}
-	if r.Target != "" {
-		dst = appendURL(append(dst, "  leads to "...), r.Target)
-	}
-	return dst
-}
-
-// appendURL quotes a URL that would not be one word of plain text.
-func appendURL(dst []byte, url string) []byte {
-	if url == "" || url[0] == '"' || !utf8.ValidString(url) || strings.ContainsFunc(url, func(c rune) bool { return c == ' ' || !unicode.IsPrint(c) }) {
-		return strconv.AppendQuote(dst, url)
-	}
-	return append(dst, url...)
 }

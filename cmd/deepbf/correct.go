@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -18,7 +19,7 @@ func init() { commands = append(commands, newCorrectCommand) }
 const correctRemove = "remove"
 
 func newCorrectCommand() *cobra.Command {
-	var state string
+	var state, note string
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "correct --state DIR (allow|block|remove) ENTRY... | list",
@@ -30,7 +31,7 @@ filters and the model in every check, serve and squid that runs with the same
 An entry such as example.com is a host, with its subdomains and paths. An entry
 with a scheme or a slash is one page. Where several corrections cover a URL, the
 narrowest decides. "remove" withdraws a correction, and "list" prints them all.`,
-		Example: `  deepbf correct --state state allow intranet.example.com
+		Example: `  deepbf correct --state state allow intranet.example.com --note "our wiki"
   deepbf correct --state state block https://forms.example.test/d/1abc
   deepbf correct --state state remove intranet.example.com
   deepbf correct --state state list`,
@@ -43,15 +44,20 @@ narrowest decides. "remove" withdraws a correction, and "list" prints them all.`
 			if slices.Equal(args, []string{"list"}) {
 				corrections, err = detect.Corrections(state)
 			} else if corrections, err = correctParse(args); err == nil {
-				err = detect.Correct(state, corrections...)
+				err = detect.CorrectWithNote(state, note, corrections...)
 			}
 			if err != nil {
 				return err
 			}
-			return correctPrint(cmd.OutOrStdout(), corrections, asJSON)
+			notes, err := detect.Notes(state)
+			if err != nil {
+				return err
+			}
+			return correctPrint(cmd.OutOrStdout(), corrections, notes, asJSON)
 		},
 	}
 	cmd.Flags().StringVar(&state, "state", "", "the state directory `DIR`")
+	cmd.Flags().StringVar(&note, "note", "", "say why, in a `TEXT` that \"list\" and --explain show")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }
@@ -76,20 +82,27 @@ func correctParse(args []string) ([]detect.Correction, error) {
 }
 
 // correctPrint shows each entry's canonical form, and whether it is a host or a page.
-func correctPrint(w io.Writer, corrections []detect.Correction, asJSON bool) error {
+func correctPrint(w io.Writer, corrections []detect.Correction, notes map[detect.Correction]detect.Note, asJSON bool) error {
 	type row struct {
 		Verdict detect.Verdict `json:"verdict"`
 		Scope   string         `json:"scope"`
 		Entry   string         `json:"entry"`
+		Note    string         `json:"note,omitempty"`
+		Date    string         `json:"date,omitempty"`
 	}
 	rows := []row{}
 	var text []byte
 	for _, c := range corrections {
-		r := row{cmp.Or(c.Verdict, correctRemove), "url", c.Entry.String()}
+		r := row{Verdict: cmp.Or(c.Verdict, correctRemove), Scope: "url", Entry: c.Entry.String()}
 		if c.Entry.HostOnly {
 			r.Scope = "host"
 		}
-		rows, text = append(rows, r), fmt.Appendf(text, "%-6s %-4s %s\n", r.Verdict, r.Scope, r.Entry)
+		text = fmt.Appendf(text, "%-6s %-4s %s", r.Verdict, r.Scope, r.Entry)
+		if note := notes[c]; note.Text != "" {
+			r.Note, r.Date = note.Text, note.Date.Format(time.RFC3339)
+			text = fmt.Appendf(text, "  %s  %s", note.Date.Format(time.DateOnly), quoteUnprintable(note.Text))
+		}
+		rows, text = append(rows, r), append(text, '\n')
 	}
 	if asJSON {
 		return printJSON(w, map[string][]row{"corrections": rows})

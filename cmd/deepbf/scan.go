@@ -5,10 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -58,7 +55,7 @@ blocked, and otherwise 0.`,
 		},
 	}
 	flags.register(cmd)
-	cmd.Flags().BoolVar(&s.asJSON, "json", false, "print one JSON object a line")
+	s.register(cmd)
 	cmd.Flags().BoolVar(&s.all, "all", false, "print every URL, not only the blocked ones")
 	cmd.Flags().StringVar(&s.format, "format", "", "read every file as `NAME`: "+strings.Join(traffic.Formats(), ", "))
 	cmd.Flags().IntVar(&s.top, "top", 20, "name the `N` most-blocked sites in the summary")
@@ -66,11 +63,12 @@ blocked, and otherwise 0.`,
 }
 
 type scanner struct {
-	detector    *detect.Detector
-	asJSON, all bool
-	format      string
-	top         int
-	summary     scanSummary
+	detector *detect.Detector
+	verdictFormat
+	all     bool
+	format  string
+	top     int
+	summary scanSummary
 }
 
 // scanFindings is what a batch of links adds to the output and to the summary.
@@ -143,14 +141,14 @@ func (s *scanner) judge(path string, links []traffic.Link) (found scanFindings) 
 			found.unjudged++
 		}
 		if s.all || result.Verdict == detect.Block {
-			found.text = s.appendFinding(found.text, path, link, result)
+			found.text = s.appendFinding(found.text, path, link, s.explained(s.detector, result, link.HostOnly))
 		}
 	}
 	return found
 }
 
-func (s *scanner) appendFinding(dst []byte, path string, link traffic.Link, result detect.Result) []byte {
-	client, when := scanPrintable(link.Client), scanPrintable(link.Timestamp())
+func (s *scanner) appendFinding(dst []byte, path string, link traffic.Link, e detect.Explanation) []byte {
+	client, when := quoteUnprintable(link.Client), quoteUnprintable(link.Timestamp())
 	if s.asJSON {
 		place, _ := json.Marshal(struct { // always encodes
 			File   string `json:"file"`
@@ -158,24 +156,16 @@ func (s *scanner) appendFinding(dst []byte, path string, link traffic.Link, resu
 			Client string `json:"client,omitempty"`
 			Time   string `json:"time,omitempty"`
 		}{path, link.Line, client, when})
-		dst = result.AppendJSON(dst)
+		dst = e.AppendJSON(dst)
 		dst[len(dst)-1] = ','
 		return append(append(dst, place[1:]...), '\n')
 	}
-	dst = checkAppendText(fmt.Appendf(dst, "%s:%d: ", path, link.Line), result)
+	dst = appendVerdict(fmt.Appendf(dst, "%s:%d: ", path, link.Line), e)
 	if client != "" {
 		dst = append(append(dst, "  from "...), client...)
 	}
 	if when != "" {
 		dst = append(append(dst, "  at "...), when...)
 	}
-	return append(dst, '\n')
-}
-
-// scanPrintable returns text from a log as it is, or quoted if it could steer a terminal.
-func scanPrintable(text string) string {
-	if !utf8.ValidString(text) || strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) }) {
-		return strconv.Quote(text)
-	}
-	return text
+	return appendReasons(append(dst, '\n'), e)
 }

@@ -19,7 +19,7 @@ const serveTokenVariable = "DEEPBF_TOKEN"
 
 func newServeCommand() *cobra.Command {
 	var (
-		flags              detectFlags
+		flags              residentFlags
 		address, tokenFile string
 	)
 	cmd := &cobra.Command{
@@ -27,16 +27,21 @@ func newServeCommand() *cobra.Command {
 		Short: "Check URLs over HTTP",
 		Long: `Serve verdicts over HTTP:
 
-  GET  /v1/check?url=URL        one verdict, as "check --json" prints it
+  GET  /v1/check?url=URL        one verdict, as "check --json" prints it;
+                                &explain=true adds the reasons
   POST /v1/check                {"urls": [...]} gives {"results": [...]}
-  POST /v4/threatMatches:find   the Safe Browsing Lookup API
+  POST /v4/threatMatches:find   Safe Browsing v4
+  GET  /v5/urls:search          Safe Browsing v5
+  GET  /v1/uris:search          Web Risk
   GET, POST, DELETE /v1/corrections
                                 off until --token-file or $` + serveTokenVariable + ` sets a token
   GET  /healthz, /metrics, /openapi.json
 
-SIGHUP reads the bundle and lists again without dropping a request; if one is
-bad, the old ones stay. SIGINT and SIGTERM let requests finish and save the state.`,
+SIGHUP reopens --log, and reads the bundle and lists again without dropping a
+request; if one is bad, the old ones stay.
+SIGINT and SIGTERM let requests finish and save the state.`,
 		Example: `  deepbf serve
+  deepbf serve --dry-run --log blocks.jsonl
   deepbf serve --listen 127.0.0.1:9000 --block feed.txt --state state --token-file token
   curl -G http://127.0.0.1:8080/v1/check --data-urlencode url=http://example.com/login`,
 		Args: cobra.NoArgs,
@@ -46,7 +51,8 @@ bad, the old ones stay. SIGINT and SIGTERM let requests finish and save the stat
 				return err
 			}
 			return runResident(cmd, &flags, func(r *resident) error {
-				server, err := serve.NewServer(r.detector, serve.Config{Token: token, ErrorLog: log.New(cmd.ErrOrStderr(), "deepbf: ", 0)})
+				r.config.Token, r.config.ErrorLog = token, log.New(cmd.ErrOrStderr(), "deepbf: ", 0)
+				server, err := serve.NewServer(r.detector, r.config)
 				if err != nil {
 					return err
 				}
@@ -63,7 +69,6 @@ bad, the old ones stay. SIGINT and SIGTERM let requests finish and save the stat
 		},
 	}
 	flags.register(cmd)
-	flags.registerReload(cmd)
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8080", "`address` to listen on, as host:port; port 0 takes a free one")
 	cmd.Flags().StringVar(&tokenFile, "token-file", "", "`file` with the bearer token that turns corrections on")
 	return cmd

@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -206,5 +207,42 @@ func TestSquidHelpersWorkSideBySide(t *testing.T) {
 	server := startServe(t, dir)
 	for n := range helpers {
 		server.expectCheck(fmt.Sprintf("example.com/%d", n), `"benign-filter"`)
+	}
+}
+
+func TestServeReportsItsListsAndReopensItsLog(t *testing.T) {
+	dir := t.TempDir()
+	residentFiles(t, dir, "bundle.test", "a.test\nb.test")
+	hourAgo := time.Now().Add(-time.Hour)
+	residentMust(t, os.Chtimes(filepath.Join(dir, "block.txt"), hourAgo, hourAgo))
+	p := startResident(t, dir, "serve", "--listen", "127.0.0.1:0", "--log", "blocks.jsonl", "--protect", "example.com")
+	p.url = p.expectLog("listening on ")
+	digest := fmt.Sprintf("%x", sha256.Sum256([]byte("a.test\nb.test\n")))
+	expectList := func() {
+		t.Helper()
+		residentMust(t, errors.Join(
+			p.request("GET", "/healthz", "", `"lists":[{"name":"block.txt","allow":false,"entries":2,"digest":"`+digest),
+			p.request("GET", "/healthz", "", `"age_seconds":3`),
+			p.request("GET", "/metrics", "", `deepbf_list_entries{kind="block",list="block.txt"} 2`),
+			p.request("GET", "/metrics", "", `deepbf_list_age_seconds{kind="block",list="block.txt"} 3`),
+			p.request("GET", "/metrics", "", `deepbf_list_info{kind="block",list="block.txt",sha256="`+digest),
+		))
+	}
+	expectList()
+
+	log := filepath.Join(dir, "blocks.jsonl")
+	residentMust(t, errors.Join(os.Rename(log, log+".1"), os.WriteFile(filepath.Join(dir, "block.txt"), nil, 0o644), p.cmd.Process.Signal(syscall.SIGHUP)))
+	for p.log.Scan() && !strings.Contains(p.log.Text(), "reload failed") {
+		t.Log(p.log.Text())
+	}
+	expectList()
+	residentMust(t, errors.Join(
+		p.request("GET", "/v1/check?url=examp1e.com", "", `"lookalike"`),
+		p.request("GET", "/metrics", "", `deepbf_checks_total{source="lookalike",verdict="block"} 1`),
+		p.request("GET", "/metrics", "", "deepbf_last_reload_successful 0"),
+	))
+	p.terminate()
+	if text, err := os.ReadFile(log); err != nil || !strings.HasSuffix(string(text), `"url":"examp1e.com","verdict":"block","source":"lookalike"}`+"\n") {
+		t.Errorf("the new log holds %q, %v", text, err)
 	}
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	_ "embed" // for squid.conf
+
 	"github.com/spf13/cobra"
 
 	"github.com/deepbf/deepbf/export/serve"
@@ -8,8 +10,11 @@ import (
 
 func init() { commands = append(commands, newSquidCommand) }
 
+//go:embed packaging/squid.conf
+var squidExample string
+
 func newSquidCommand() *cobra.Command {
-	var flags detectFlags
+	var flags residentFlags
 	cmd := &cobra.Command{
 		Use:   "squid",
 		Short: "Check URLs as a Squid helper",
@@ -17,24 +22,20 @@ func newSquidCommand() *cobra.Command {
 OK for a malicious URL, ERR for a benign one, BH for a line that cannot be judged.
 A channel ID is optional. For CONNECT, which gives only host:port, the host is judged.
 
-In squid.conf, above the first "http_access allow":
+Several helpers may share one --state and one --log. SIGHUP reopens the log, and
+reads the bundle and lists again. With --dry-run every answer is ERR.
 
-  external_acl_type deepbf concurrency=100 ttl=60 negative_ttl=60 %#URI /usr/local/bin/deepbf squid
-  acl malicious external deepbf
-  http_access deny malicious
-
-Several helpers may share one --state. SIGHUP reads the bundle and lists again.`,
+` + squidExample,
 		Example: `  echo '0 http://example.com/login' | deepbf squid
   echo 'example.com:443' | deepbf squid --block feed.txt`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return runResident(cmd, &flags, func(r *resident) error {
 				defer r.reloadOnHangup(func(error) {})()
-				return serve.Squid(cmd.Context(), r.detector, cmd.InOrStdin(), cmd.OutOrStdout())
+				return serve.SquidWith(cmd.Context(), r.detector, r.config, cmd.InOrStdin(), cmd.OutOrStdout())
 			})
 		},
 	}
 	flags.register(cmd)
-	flags.registerReload(cmd)
 	return cmd
 }

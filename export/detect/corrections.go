@@ -39,6 +39,7 @@ type Correction struct {
 // correctionSet is the corrections at one moment. It never changes.
 type correctionSet struct {
 	sorted []Correction
+	notes  map[Correction]Note
 	table  *list.Set
 	// body is the text that the set was read from. file describes the file that
 	// held it, once that is old enough for any change to show in its time.
@@ -46,10 +47,12 @@ type correctionSet struct {
 	file fs.FileInfo
 }
 
-// with returns the set after the changes, of which later ones win.
-func (c *correctionSet) with(changes []Correction) (*correctionSet, error) {
+// with returns the set after the changes, of which later ones win, and
+// which get the note unless it is zero.
+func (c *correctionSet) with(changes []Correction, note Note) (*correctionSet, error) {
+	notes := c.notesInForce()
 	byEntry := make(map[string]Correction, len(c.sorted)+len(changes))
-	for _, change := range slices.Concat(c.sorted, changes) {
+	for i, change := range slices.Concat(c.sorted, changes) {
 		entry := &change.Entry
 		key, err := canon.Key(entry.Key)
 		if err != nil {
@@ -60,7 +63,9 @@ func (c *correctionSet) with(changes []Correction) (*correctionSet, error) {
 		}
 		switch identity := list.Identity(key, entry.HostOnly); change.Verdict {
 		case Block, Allow:
-			byEntry[identity] = change
+			if byEntry[identity] = change; i >= len(c.sorted) && note != (Note{}) {
+				notes[change] = note
+			}
 		case "":
 			if _, found := byEntry[identity]; !found {
 				return nil, fmt.Errorf("%w for %.200s", ErrNoCorrection, entry)
@@ -70,7 +75,7 @@ func (c *correctionSet) with(changes []Correction) (*correctionSet, error) {
 			return nil, fmt.Errorf("a correction is %q or %q, not %.20q", Block, Allow, change.Verdict)
 		}
 	}
-	next := &correctionSet{}
+	next := &correctionSet{notes: notes}
 	var table list.Builder
 	for _, identity := range slices.Sorted(maps.Keys(byEntry)) {
 		correction := byEntry[identity]
@@ -101,29 +106,42 @@ func (c *correctionSet) reread(path string) (*correctionSet, error) {
 		return nil, fmt.Errorf("%w; restore it, or move it away and enter its lines again with deepbf correct", err)
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return nil, err
-	case bytes.Equal(body, c.body):
-		return &correctionSet{sorted: c.sorted, table: c.table, body: c.body}, nil
+	}
+	notes, err := readNotes(path)
+	if err != nil {
+		return nil, err
+	}
+	if bytes.Equal(body, c.body) {
+		return &correctionSet{sorted: c.sorted, notes: parseNotes(notes), table: c.table, body: c.body}, nil
 	}
 	var corrections []Correction
 	for line := range strings.Lines(string(body)) {
-		verdict, text, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
-		entry := export.Entry{Key: text}
-		if !strings.Contains(text, "/") {
-			entry = export.Entry{Key: text + "/", HostOnly: true}
-		}
-		corrections = append(corrections, Correction{entry, Verdict(verdict)})
+		corrections = append(corrections, parseCorrection(strings.TrimSuffix(line, "\n")))
 	}
-	return new(correctionSet).with(corrections)
+	return (&correctionSet{sorted: corrections, notes: parseNotes(notes)}).with(nil, Note{})
+}
+
+func parseCorrection(line string) Correction {
+	verdict, text, _ := strings.Cut(line, " ")
+	entry := export.Entry{Key: text}
+	if !strings.Contains(text, "/") {
+		entry = export.Entry{Key: text + "/", HostOnly: true}
+	}
+	return Correction{entry, Verdict(verdict)}
 }
 
 // correct applies changes to the directory's corrections, of which known is a
 // recent copy, and returns the result once it is on disk.
-func (s stateDir) correct(known *correctionSet, changes []Correction) (next *correctionSet, err error) {
+func (s stateDir) correct(known *correctionSet, changes []Correction, note Note) (next *correctionSet, err error) {
 	err = s.locked(correctionsFile, func(path string) error {
 		if known, err = known.reread(path); err != nil {
 			return err
 		}
-		if next, err = known.with(changes); err != nil {
+		if next, err = known.with(changes, note); err != nil {
+			return err
+		}
+		notes := next.notesText()
+		if err := replace(notesBeside(path), checksum(notes), notes, 0o644); err != nil {
 			return err
 		}
 		return replace(path, checksum(next.body), next.body, 0o644)
@@ -134,14 +152,23 @@ func (s stateDir) correct(known *correctionSet, changes []Correction) (next *cor
 // Correct applies all the corrections, or with an error none. They are in force
 // when it returns. With a state directory they are also on disk by then, and
 // reach the other detectors there within a tenth of a second.
-func (d *Detector) Correct(corrections ...Correction) (err error) {
+func (d *Detector) Correct(corrections ...Correction) error {
+	return d.CorrectWithNote("", corrections...)
+}
+
+// CorrectWithNote is [Detector.Correct] with a line that says why, for [Detector.Explain].
+func (d *Detector) CorrectWithNote(text string, corrections ...Correction) error {
+	note, err := newNote(text)
+	if err != nil {
+		return err
+	}
 	d.correcting.Lock()
 	defer d.correcting.Unlock()
 	set := d.corrections.Load()
 	if d.state == "" {
-		set, err = set.with(corrections)
+		set, err = set.with(corrections, note)
 	} else {
-		set, err = d.state.correct(set, corrections)
+		set, err = d.state.correct(set, corrections, note)
 	}
 	if err == nil {
 		d.corrections.Store(set)
@@ -179,10 +206,19 @@ func (d *Detector) refreshCorrections() error {
 // Correct records corrections in a state directory, with no need of a bundle.
 // It then waits the tenth of a second in which running detectors take them up.
 func Correct(dir string, corrections ...Correction) error {
+	return CorrectWithNote(dir, "", corrections...)
+}
+
+// CorrectWithNote is [Correct] with a line that says why.
+func CorrectWithNote(dir, text string, corrections ...Correction) error {
+	note, err := newNote(text)
+	if err != nil {
+		return err
+	}
 	if err := stateDir(dir).create(); err != nil {
 		return err
 	}
-	if _, err := stateDir(dir).correct(&correctionSet{}, corrections); err != nil {
+	if _, err := stateDir(dir).correct(&correctionSet{}, corrections, note); err != nil {
 		return err
 	}
 	time.Sleep(2 * pollEvery)
@@ -190,16 +226,21 @@ func Correct(dir string, corrections ...Correction) error {
 }
 
 // Corrections returns the corrections in a state directory, sorted by entry.
-func Corrections(dir string) (corrections []Correction, err error) {
+func Corrections(dir string) ([]Correction, error) {
+	set, err := readCorrections(dir)
+	return set.sorted, err
+}
+
+func readCorrections(dir string) (set correctionSet, err error) {
 	if _, err := os.Stat(dir); err != nil {
-		return nil, fmt.Errorf("state directory: %w", err)
+		return set, fmt.Errorf("state directory: %w", err)
 	}
 	err = stateDir(dir).locked(correctionsFile, func(path string) error {
-		set, err := new(correctionSet).reread(path)
+		read, err := set.reread(path)
 		if err == nil {
-			corrections = set.sorted
+			set = *read
 		}
 		return err
 	})
-	return corrections, err
+	return set, err
 }

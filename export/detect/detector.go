@@ -25,8 +25,8 @@ type Config struct {
 	Block, Allow []export.Entry
 	// Lists adds lists from files, which package export/lists reads.
 	Lists *export.ListSet
-	// Lookalike is [export.Policy.Lookalike].
-	Lookalike func(host string) bool
+	// Protect holds domains, such as "example.com", whose look-alikes are blocked.
+	Protect []string
 	// Threshold is the score from which the model blocks. Zero means the
 	// bundle's; its manifest's ThresholdFor gives other points of its curve.
 	Threshold float64
@@ -50,7 +50,7 @@ type Config struct {
 // Policy returns the part of a Config that decides verdicts. With
 // [export.NewDecider] it judges labelled records as a Detector would.
 func (c Config) Policy() export.Policy {
-	return export.Policy{Threshold: c.Threshold, ModelOnly: c.ModelOnly, Block: c.Block, Allow: c.Allow, Lists: c.Lists, Lookalike: c.Lookalike}
+	return export.Policy{Threshold: c.Threshold, ModelOnly: c.ModelOnly, Block: c.Block, Allow: c.Allow, Lists: c.Lists, Protect: c.Protect}
 }
 
 // Detector judges URLs. It is safe for concurrent use.

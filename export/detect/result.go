@@ -33,7 +33,8 @@ type Result struct {
 	// Target is where a wrapped link leads. Unless the link is listed itself, the
 	// verdict is the target's.
 	Target string `json:"target,omitempty"`
-	// Rule is the entry that decided. Only [Detector.Trace] sets it.
+	// Rule is the entry that decided. Only [Detector.Trace] and
+	// [Detector.Explain] set it.
 	Rule *export.Rule `json:"rule,omitempty"`
 }
 
@@ -59,8 +60,7 @@ func (r Result) AppendJSON(dst []byte) []byte {
 		dst = appendString(append(dst, `,"target":`...), r.Target)
 	}
 	if r.Rule != nil {
-		dst = appendString(append(dst, `,"rule":{"list":`...), r.Rule.List)
-		dst = append(appendString(append(dst, `,"entry":`...), r.Rule.Entry), '}')
+		dst = appendRule(dst, r.Rule, Note{})
 	}
 	return append(dst, '}')
 }

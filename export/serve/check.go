@@ -18,19 +18,23 @@ const (
 )
 
 func (s *Server) checkOne(w http.ResponseWriter, r *http.Request) *failure {
-	text, f := urlParameter(r)
+	query, explain, f := cutExplain(r.URL.RawQuery)
+	if f != nil {
+		return f
+	}
+	text, f := urlParameter(query)
 	if f != nil {
 		return f
 	}
 	result := s.decide(s.detector.Check(text))
-	send(w, http.StatusOK, append(result.appendJSON(make([]byte, 0, len(text)+128)), '\n'))
+	send(w, http.StatusOK, append(s.appendAnswer(make([]byte, 0, len(text)+128), result, explain), '\n'))
 	return nil
 }
 
 // urlParameter returns the value of "url", which must be the only parameter: any
 // other is most likely the rest of a URL that was sent without escaping.
-func urlParameter(r *http.Request) (string, *failure) {
-	escaped, found := strings.CutPrefix(r.URL.RawQuery, "url=")
+func urlParameter(query string) (string, *failure) {
+	escaped, found := strings.CutPrefix(query, "url=")
 	if !found || escaped == "" || strings.Contains(escaped, "&") {
 		return "", failf(http.StatusBadRequest, "the query must be url= and one percent-encoded URL, with each ampersand as %%26")
 	}
@@ -44,7 +48,8 @@ func urlParameter(r *http.Request) (string, *failure) {
 func (s *Server) checkBatch(w http.ResponseWriter, r *http.Request) *failure {
 	const shape = `{"urls": ["http://example.com/"]}`
 	var request struct {
-		URLs boundedList[string] `json:"urls"`
+		URLs    boundedList[string] `json:"urls"`
+		Explain bool                `json:"explain"`
 	}
 	request.URLs.limit = maxBatch
 	if f := readJSON(w, r, &request, shape); f != nil {
@@ -52,6 +57,13 @@ func (s *Server) checkBatch(w http.ResponseWriter, r *http.Request) *failure {
 	}
 	if !request.URLs.present {
 		return failf(http.StatusBadRequest, "the body has no urls: send %s", shape)
+	}
+	_, explain, f := cutExplain(r.URL.RawQuery)
+	if f != nil {
+		return f
+	}
+	if explain = explain || request.Explain; explain && len(request.URLs.items) > maxExplained {
+		return failf(http.StatusRequestEntityTooLarge, "at most %d URLs are explained at once: split the request", maxExplained)
 	}
 	results, f := s.judge(r.Context(), request.URLs.items)
 	if f != nil {
@@ -62,7 +74,10 @@ func (s *Server) checkBatch(w http.ResponseWriter, r *http.Request) *failure {
 		if i > 0 {
 			body = append(body, ',')
 		}
-		body = result.appendJSON(body)
+		if explain && r.Context().Err() != nil {
+			return failf(http.StatusRequestTimeout, "the request was given up after %d URLs", i)
+		}
+		body = s.appendAnswer(body, result, explain)
 	}
 	send(w, http.StatusOK, append(body, "]}\n"...))
 	return nil

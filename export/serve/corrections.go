@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/export/detect"
@@ -15,6 +16,17 @@ import (
 type correction struct {
 	URL     string         `json:"url"`
 	Verdict detect.Verdict `json:"verdict"`
+	Note    string         `json:"note,omitempty"`
+	// Date is that of the note. The server sets it.
+	Date string `json:"date,omitempty"`
+}
+
+func correctionOf(c detect.Correction, note detect.Note) correction {
+	shown := correction{URL: c.Entry.String(), Verdict: c.Verdict, Note: note.Text}
+	if note.Text != "" {
+		shown.Date = note.Date.Format(time.RFC3339)
+	}
+	return shown
 }
 
 // withToken lets only requests that carry the token through to next.
@@ -35,9 +47,9 @@ func (s *Server) withToken(next handler) handler {
 }
 
 func (s *Server) listCorrections(w http.ResponseWriter, _ *http.Request) *failure {
-	list := []correction{}
+	list, notes := []correction{}, s.detector.Notes()
 	for _, c := range s.detector.Corrections() {
-		list = append(list, correction{c.Entry.String(), c.Verdict})
+		list = append(list, correctionOf(c, notes[c]))
 	}
 	return writeJSON(w, map[string][]correction{"corrections": list})
 }
@@ -55,14 +67,15 @@ func (s *Server) addCorrection(w http.ResponseWriter, r *http.Request) *failure 
 	if err != nil {
 		return failf(http.StatusBadRequest, "%v", err)
 	}
-	if f := s.correct(entry, request.Verdict); f != nil {
+	made := detect.Correction{Entry: entry, Verdict: request.Verdict}
+	if f := s.correct(made, request.Note); f != nil {
 		return f
 	}
-	return writeJSON(w, correction{entry.String(), request.Verdict})
+	return writeJSON(w, correctionOf(made, detect.Note{Text: request.Note, Date: time.Now().UTC()}))
 }
 
 func (s *Server) removeCorrection(w http.ResponseWriter, r *http.Request) *failure {
-	text, f := urlParameter(r)
+	text, f := urlParameter(r.URL.RawQuery)
 	if f != nil {
 		return f
 	}
@@ -70,14 +83,16 @@ func (s *Server) removeCorrection(w http.ResponseWriter, r *http.Request) *failu
 	if err != nil {
 		return failf(http.StatusBadRequest, "%v", err)
 	}
-	if f := s.correct(entry, ""); f != nil {
+	if f := s.correct(detect.Correction{Entry: entry}, ""); f != nil {
 		return f
 	}
 	return writeJSON(w, map[string]string{"removed": entry.String()})
 }
 
-func (s *Server) correct(entry export.Entry, verdict detect.Verdict) *failure {
-	switch err := s.detector.Correct(detect.Correction{Entry: entry, Verdict: verdict}); {
+func (s *Server) correct(c detect.Correction, note string) *failure {
+	switch err := s.detector.CorrectWithNote(note, c); {
+	case errors.Is(err, detect.ErrNote):
+		return failf(http.StatusBadRequest, "%v", err)
 	case errors.Is(err, detect.ErrNoCorrection):
 		return failf(http.StatusNotFound, "there is no such correction: GET /v1/corrections lists them")
 	case err != nil:

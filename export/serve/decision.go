@@ -23,8 +23,12 @@ func (c Config) decide(result detect.Result) decision {
 	return decision{result, c.DryRun}
 }
 
-func (d decision) appendJSON(dst []byte) []byte {
-	return markDryRun(d.AppendJSON(dst), d.waived)
+// unwaived returns the verdict as the detector gave it.
+func (d decision) unwaived() detect.Result {
+	if d.waived {
+		d.Verdict = detect.Block
+	}
+	return d.Result
 }
 
 // markDryRun adds "dry_run" to the JSON object that text ends with.

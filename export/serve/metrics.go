@@ -3,6 +3,7 @@ package serve
 import (
 	"net/http"
 	"strconv"
+	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -59,7 +60,7 @@ func newMetrics(detector *detect.Detector, config Config) *metrics {
 		Name: "deepbf_checks_total", Help: "URLs checked, by verdict and what decided it.",
 	}, []string{"verdict", "source"})
 	for _, o := range []outcome{
-		{detect.Allow, export.AllowList}, {detect.Block, export.BlockList},
+		{detect.Allow, export.AllowList}, {detect.Block, export.BlockList}, {detect.Block, export.Lookalike},
 		{detect.Block, export.MaliciousFilter}, {detect.Allow, export.BenignFilter},
 		{detect.Block, export.Model}, {detect.Allow, export.Model}, {detect.Error, ""},
 	} {
@@ -107,9 +108,8 @@ type detectorCollector struct {
 	config   Config
 }
 
-func (c detectorCollector) Describe(out chan<- *prometheus.Desc) {
-	prometheus.DescribeByCollect(c, out)
-}
+// Describe promises nothing, since a reload may bring the first list.
+func (detectorCollector) Describe(chan<- *prometheus.Desc) {}
 
 func (c detectorCollector) Collect(out chan<- prometheus.Metric) {
 	emit := func(kind prometheus.ValueType, name, help string, labels prometheus.Labels, value float64) {
@@ -125,6 +125,21 @@ func (c detectorCollector) Collect(out chan<- prometheus.Metric) {
 	emit(counter, "retired_verdicts_total", "Learned verdicts dropped to make room.", nil, float64(stats.Retired))
 	emit(gauge, "corrections", "Corrections in force.", nil, float64(stats.Corrections))
 	emit(counter, "state_errors_total", "Failures to read or write the state directory.", nil, float64(stats.StateErrors))
+	shown := map[[2]string]bool{} // a list may be given twice
+	for _, list := range listsOf(c.detector) {
+		name, kind := strings.ToValidUTF8(list.Name, "?"), "block"
+		if list.Allow {
+			kind = "allow"
+		}
+		if shown[[2]string{name, kind}] {
+			continue
+		}
+		shown[[2]string{name, kind}] = true
+		labels := prometheus.Labels{"list": name, "kind": kind}
+		emit(gauge, "list_entries", "Entries of a list in use.", labels, float64(list.Entries))
+		emit(gauge, "list_age_seconds", "Time since the copy of a list in use was written.", labels, float64(list.Age))
+		emit(gauge, "list_info", "The copy of a list in use.", prometheus.Labels{"list": name, "kind": kind, "sha256": list.Digest}, 1)
+	}
 	dryRun := 0.0
 	if c.config.DryRun {
 		dryRun = 1

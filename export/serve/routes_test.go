@@ -164,6 +164,24 @@ func TestThreatMatches(t *testing.T) {
 	}
 }
 
+func TestExplain(t *testing.T) {
+	const post = "POST /v1/check"
+	const digits = `"reasons":[{"text":"the path \"/123456789012\": without it the score is 0.0041","weight":0.9944}]}`
+	play(t, newServer(t, Config{Token: "secret"}), "Bearer secret", []exchange{
+		{get(fixture.Suspect) + "&explain=true", "", 200, digits},
+		{"GET /v1/check?explain&url=" + fixture.Suspect, "", 200, `"source":"malicious-filter","score":0.99`},
+		{get(fixture.Suspect) + "&explain=0", "", 200, `"source":"malicious-filter"}`},
+		{get(fixture.Suspect) + "&explain=maybe", "", 400, "true or false"},
+		{post, `{"urls":["` + fixture.Suspect + `"],"explain":true}`, 200, digits},
+		{post + "?explain=1", `{"urls":["no URL","a.blocked.test"]}`, 200, `"entry":"blocked.test"},"reasons":[{`},
+		{post, `{"explain":true,"urls":` + list(`"a.test"`, maxExplained+1) + `}`, 413, "500"},
+		{"POST /v1/corrections", `{"url":"a.test","verdict":"block","note":"a\nb"}`, 400, "one line"},
+		{"POST /v1/corrections", `{"url":"a.test","verdict":"block","note":"ticket 7"}`, 200, `"note":"ticket 7","date":"2`},
+		{"GET /v1/corrections", "", 200, `"note":"ticket 7","date":"2`},
+		{get("www.a.test") + "&explain=1", "", 200, `"entry":"a.test","note":"ticket 7","date":"2`},
+	})
+}
+
 func TestSearchURLs(t *testing.T) {
 	const get = "GET " + searchURLsPath + "?"
 	server := newServer(t, Config{})

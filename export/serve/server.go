@@ -173,13 +173,6 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 // RecordReload counts, for /metrics, the outcome of reloading the Detector.
 func (s *Server) RecordReload(err error) { s.metrics.countReload(err == nil) }
 
-func (s *Server) health(w http.ResponseWriter, _ *http.Request) *failure {
-	return writeJSON(w, struct {
-		Status string `json:"status"`
-		Bundle string `json:"bundle"`
-	}{"ok", s.detector.Bundle().Digest()})
-}
-
 func describe(w http.ResponseWriter, _ *http.Request) *failure {
 	send(w, http.StatusOK, openAPI)
 	return nil

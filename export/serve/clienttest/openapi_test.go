@@ -23,11 +23,13 @@ func TestAnswersFitTheOpenAPIFile(t *testing.T) {
 		status               int
 	}{
 		{"GET", "/v1/check?url=example.com", "", 200},
+		{"GET", "/v1/check?url=blocked.test&explain=true", "", 200},
+		{"POST", "/v1/check", `{"urls":["example.com/123456"],"explain":true}`, 200},
 		{"GET", "/v1/check", "", 400},
 		{"POST", "/v1/check", `{"urls":["example.com","a.test","blocked.test","ok.blocked.test","no URL"]}`, 200},
 		{"POST", "/v1/check", `{}`, 400},
 		{"GET", "/v1/corrections", "", 200},
-		{"POST", "/v1/corrections", `{"url":"a.test","verdict":"block"}`, 200},
+		{"POST", "/v1/corrections", `{"url":"a.test","verdict":"block","note":"why"}`, 200},
 		{"GET", "/v1/corrections", "", 200},
 		{"DELETE", "/v1/corrections?url=a.test", "", 200},
 		{"DELETE", "/v1/corrections?url=a.test", "", 404},
