@@ -102,7 +102,7 @@ func (f hashFunction) sum64(key []byte, seed uint64) uint64 {
 
 // sum returns the 64 bits from which every kind but Paper places a key.
 func (t *table) sum(key []byte) uint64 {
-	if t.hash.name == XXH3 {
+	if t.xxh3 {
 		return xxh3.HashSeed(key, t.config.Seed)
 	}
 	return t.sumCopy(key)

@@ -33,6 +33,9 @@ func TestPastTwoToThe32Bits(t *testing.T) {
 				t.Error("no key lies past 2³² bits")
 			}
 		}()
-		hits(newTable(h, cells[:1<<32/64:1<<32/64]).open(), keys)
+		short := newTable(h, cells[:1<<32/64:1<<32/64]).open()
+		for _, key := range keys {
+			_ = short.Add(key)
+		}
 	})
 }

@@ -67,14 +67,16 @@ func (h header) words() (uint64, error) {
 type table struct {
 	header
 	hash  hashFunction
+	xxh3  bool // saves lookups comparing the hash's name
 	cells []uint64
+	fast  fastPath
 	// The padding keeps writes to keys off the lines that lookups read.
 	_    [lineBytes]byte
 	keys atomic.Uint64
 }
 
 func newTable(h header, cells []uint64) *table {
-	return &table{header: h, hash: h.config.Hash.function(), cells: cells}
+	return &table{header: h, hash: h.config.Hash.function(), xxh3: h.config.Hash == XXH3, cells: cells, fast: newFastPath(h)}
 }
 
 // open returns the table as a filter of its kind.

@@ -7,9 +7,6 @@ import (
 	"unsafe"
 )
 
-// batchKeys is how many rows a batch asks memory for at once.
-const batchKeys = 32
-
 // TunedFilter is a filter of kind [Tuned]. Its methods are safe for concurrent
 // use and take no lock. Those that take keys allocate nothing, and a key may
 // live on the caller's stack.
@@ -71,54 +68,15 @@ func (f *TunedFilter) AddIfNew(key []byte) bool {
 // Keys returns what Info reports as Keys, without reading the table.
 func (f *TunedFilter) Keys() uint64 { return f.keys.Load() }
 
-// HasBatch sets found[i] to Has(keys[i]), waiting for many rows at once.
-// found must be at least as long as keys.
-func (f *TunedFilter) HasBatch(found []bool, keys [][]byte) {
-	var hashes [batchKeys]uint64
-	for len(keys) > 0 {
-		n := f.fetch(&hashes, keys)
-		for i, hash := range hashes[:n] {
-			found[i] = f.row(hash).test(hash, f.probes)
-		}
-		found, keys = found[n:], keys[n:]
-	}
-}
-
-// AddBatch adds every key, waiting for many rows at once.
-func (f *TunedFilter) AddBatch(keys [][]byte) {
-	var hashes [batchKeys]uint64
-	for len(keys) > 0 {
-		n := f.fetch(&hashes, keys)
-		for _, hash := range hashes[:n] {
-			f.row(hash).set(hash, f.probes)
-		}
-		f.keys.Add(uint64(n))
-		keys = keys[n:]
-	}
-}
-
-// fetch hashes as many keys as fit and brings their rows into the cache. No
-// branch depends on the loads, so the processor overlaps their misses; they are
-// atomic, so the compiler keeps them.
-func (f *TunedFilter) fetch(hashes *[batchKeys]uint64, keys [][]byte) int {
-	n := min(len(keys), batchKeys)
-	for i, key := range keys[:n] {
-		hashes[i] = f.sum(key)
-	}
-	for _, hash := range hashes[:n] {
-		atomic.LoadUint64(&f.row(hash)[0])
-	}
-	return n
-}
-
 // row checks only the first cell's index: the table is made of whole rows.
 func (f *TunedFilter) row(hash uint64) *row {
 	return (*row)(unsafe.Pointer(&f.cells[f.place(hash)*rowCells]))
 }
 
-func (f *TunedFilter) hasPortable(key []byte) bool {
-	hash := f.sum(key)
-	return f.row(hash).testPortable(hash, f.probes)
+// hasAnyKey is Has for every hash, key and processor.
+func hasAnyKey(t *table, key []byte) bool {
+	f, hash := TunedFilter{t}, t.sum(key)
+	return f.row(hash).test(hash, t.probes)
 }
 
 // Info describes the filter as it is now. It reads the whole table. Its Rate is

@@ -60,14 +60,14 @@ func TestMillionKeysFitInTwoMegabytes(t *testing.T) {
 }
 
 func TestBatchesAgreeWithSingleKeys(t *testing.T) {
-	cfg := Config{Capacity: 100, Rate: 0.2, Seed: 5}
-	for _, n := range []int{0, 1, batchKeys, 3*batchKeys + 7} {
+	for i, n := range []int{0, 1, groupKeys, 2 * groupKeys, 3*groupKeys + 7, 5*groupKeys - 1} {
+		cfg := Config{Capacity: 100, Rate: 0.2, Seed: 5, Hash: []Hash{XXH3, Murmur2}[i%2]}
 		f := filled(t, cfg, nil).(*TunedFilter)
 		f.AddBatch(urls(0, n))
 		if !bytes.Equal(saved(t, f), saved(t, filled(t, cfg, urls(0, n)))) {
 			t.Errorf("AddBatch of %d keys differs from Add", n)
 		}
-		queries, found := urls(0, 3*n), make([]bool, 3*n)
+		queries, found := append(urls(0, 3*n), nil), make([]bool, 3*n+1)
 		f.HasBatch(found, queries)
 		for i, key := range queries {
 			if found[i] != f.Has(key) {
