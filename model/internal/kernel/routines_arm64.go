@@ -25,6 +25,8 @@ var routinesNEON = routines{
 	moments:   momentsNEON,
 	affine:    affineNEON,
 	adam:      adamNEON,
+	wave:      waveNEON,
+	unwave:    unwaveNEON,
 	transpose: transposeNEON,
 	spin:      spinNEON,
 }
@@ -151,6 +153,12 @@ func affineNEON(x columnArgs)
 
 // adamNEON is adamGo for n vectors, with estimates of 1/√x and 1/x.
 func adamNEON(x adamArgs)
+
+// waveNEON is waveGo without gradients.
+func waveNEON(x waveArgs)
+
+// unwaveNEON is waveGo with gradients.
+func unwaveNEON(x waveArgs)
 
 // transposeNEON is transposeGo for rows×columns blocks of 8×8.
 func transposeNEON(x transposeArgs)

@@ -74,7 +74,7 @@ func outerProduct(rows, vectors int, a, b register, below []register) {
 			emit("FMOVS (%s)(%s), F%d", a, below[row], scalars[(row+1)%2])
 		}
 		for v := range vectors {
-			addScaled(vector(row*vectors+v), first+vector(v), scalars[row%2])
+			addScaled(vector(row*vectors+v), first+vector(v), lane{scalars[row%2], 0})
 		}
 	}
 }

@@ -10,11 +10,23 @@ type vector int
 
 func (v vector) halves() [2]int { return [2]int{2 * int(v), 2*int(v) + 1} }
 
+// uniform is one register that stands for both halves of a vector.
+type uniform int
+
+func (u uniform) halves() [2]int { return [2]int{int(u), int(u)} }
+
+// operand is a vector or a uniform.
+type operand interface{ halves() [2]int }
+
+// lane is one value of a register.
+type lane struct{ register, index int }
+
 // Go's assembler has few of NEON's floating-point instructions. The others are
 // written as words, from their encodings for four float32s in the Arm
 // Architecture Reference Manual.
 var encodings = map[string]uint32{
-	"FADD": 0x4e20d400, "FSUB": 0x4ea0d400, "FMUL": 0x6e20dc00, "FMAX": 0x4e20f400, "FCMGT": 0x6ea0e400,
+	"FADD": 0x4e20d400, "FSUB": 0x4ea0d400, "FMUL": 0x6e20dc00,
+	"FMAX": 0x4e20f400, "FMIN": 0x4ea0f400, "FCMGT": 0x6ea0e400, "FRINTN": 0x4e218800,
 	"FRECPE": 0x4ea1d800, "FRECPS": 0x4e20fc00, "FRSQRTE": 0x6ea1d800, "FRSQRTS": 0x4ea0fc00,
 }
 
@@ -22,13 +34,13 @@ const fmlaByElement = 0x4f801000
 
 // op sets dst from a and b, which are in the manual's order: op("FSUB", d, a, b)
 // is d = a − b.
-func op(name string, dst, a, b vector) {
+func op(name string, dst vector, a, b operand) {
 	for half, d := range dst.halves() {
 		n, m := a.halves()[half], b.halves()[half]
 		switch name {
-		case "AND", "EOR", "BSL":
+		case "AND", "EOR":
 			emit("V%s V%d.B16, V%d.B16, V%d.B16", name, m, n, d)
-		case "FMLA", "FMLS", "CMTST", "CMEQ":
+		case "FMLA", "FMLS", "CMTST":
 			emit("V%s V%d.S4, V%d.S4, V%d.S4", name, m, n, d)
 		default:
 			emit("WORD $%#08x // %s V%d.4S, V%d.4S, V%d.4S", encodings[name]|uint32(m<<16|n<<5|d), name, d, n, m)
@@ -44,15 +56,16 @@ func unary(name string, dst, a vector) {
 	}
 }
 
-// addScaled adds to dst a times the first lane of the register numbered scalar.
-func addScaled(dst, a vector, scalar int) {
+// addScaled adds a times a scalar to dst.
+func addScaled(dst, a vector, scalar lane) {
 	for half, d := range dst.halves() {
 		n := a.halves()[half]
-		emit("WORD $%#08x // FMLA V%d.4S, V%d.4S, V%d.S[0]", fmlaByElement|uint32(scalar<<16|n<<5|d), d, n, scalar)
+		word := fmlaByElement | uint32(scalar.index%2<<21|scalar.register<<16|scalar.index/2<<11|n<<5|d)
+		emit("WORD $%#08x // FMLA V%d.4S, V%d.4S, V%d.S[%d]", word, d, n, scalar.register, scalar.index)
 	}
 }
 
-func (v vector) set(from vector) {
+func (v vector) set(from operand) {
 	for half, d := range v.halves() {
 		emit("VMOV V%d.B16, V%d.B16", from.halves()[half], d)
 	}
