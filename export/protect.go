@@ -85,7 +85,7 @@ func (d *Decider) imitation(key string) lookalike.Match {
 	letters := nameLength(m.Domain)
 	switch {
 	case m.Kind == lookalike.Substring && letters < protectedInside,
-		m.Kind == lookalike.Token && m.InSubdomain && letters < protectedWord:
+		m.Kind == lookalike.Token && m.InSubdomain && (letters < protectedWord || m.Mistyped): // static.news.test is no gstatic
 		return lookalike.Match{}
 	case m.Kind == lookalike.Typo && letters >= protectedInside:
 		return m // typos of long names get enough visits to count as popular

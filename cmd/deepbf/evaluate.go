@@ -19,6 +19,7 @@ type evaluateOutput struct {
 
 func newEvaluateCommand() *cobra.Command {
 	var data dataFlags
+	var deployed detectFlags
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "evaluate RUN | BUNDLE DATA...",
@@ -29,12 +30,16 @@ It also counts the URLs and sites that were in the training data.
 
 A run alone is measured on its test rows. With data, a bundle or a run's bundle
 is measured on every row, and the data may hold one class only. Without a bundle,
---malicious and --benign measure the built-in one.`,
+--malicious and --benign measure the built-in one.
+
+The threshold and list flags are those of check, so that you measure what you
+deploy. Lists and --protect change the whole bundle's figures, not the model's.`,
 		Example: `  deepbf evaluate runs/phishing
   deepbf evaluate model.bundle labelled.csv --json
-  deepbf evaluate --malicious feed.txt --benign links.txt`,
+  deepbf evaluate --malicious feed.txt --benign links.txt
+  deepbf evaluate --benign links.txt --max-false-positive-rate 0.01 --block feed.txt`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			output, err := evaluateArgs(cmd, args, &data)
+			output, err := evaluateArgs(cmd, args, &data, &deployed)
 			if err != nil {
 				return err
 			}
@@ -51,18 +56,30 @@ is measured on every row, and the data may hold one class only. Without a bundle
 		},
 	}
 	data.register(cmd)
+	deployed.registerPolicy(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	return cmd
 }
 
-func evaluateArgs(cmd *cobra.Command, args []string, data *dataFlags) (output evaluateOutput, err error) {
+func evaluateArgs(cmd *cobra.Command, args []string, data *dataFlags, deployed *detectFlags) (output evaluateOutput, err error) {
 	s, err := openSubject(cmd, args, data)
 	if err != nil {
 		return output, err
 	}
+	bundle := s.bundle
+	if s.run != nil {
+		if bundle, err = s.run.Bundle(); err != nil {
+			return output, err
+		}
+	}
+	policy, err := deployed.policyFor(cmd, bundle)
+	if err != nil {
+		return output, err
+	}
 	if s.run == nil {
-		output.Evaluation, err = train.Evaluate(cmd.Context(), s.bundle, s.data)
-	} else if output.Evaluation, err = s.run.Evaluate(cmd.Context()); err == nil {
+		output.Evaluation, err = train.EvaluateUnder(cmd.Context(), bundle, policy, s.data)
+	} else if output.Evaluation, err = s.run.EvaluateUnder(cmd.Context(), policy); err == nil && policy.Threshold == 0 {
+		// The run keeps these figures for its own threshold only.
 		output.Train, output.Validation = &s.run.Result.Train, &s.run.Result.Validation
 	}
 	return output, err

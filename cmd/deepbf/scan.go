@@ -45,6 +45,8 @@ blocked, and otherwise 0.`,
 			if len(paths) == 0 {
 				paths = []string{"-"}
 			}
+			// --column is about what is scanned, and not about the lists.
+			s.column, flags.lists.Column = flags.lists.Column, ""
 			if s.detector, err = flags.open(cmd); err != nil {
 				return err
 			}
@@ -65,10 +67,10 @@ blocked, and otherwise 0.`,
 type scanner struct {
 	detector *detect.Detector
 	verdictFormat
-	all     bool
-	format  string
-	top     int
-	summary scanSummary
+	all            bool
+	format, column string
+	top            int
+	summary        scanSummary
 }
 
 // scanFindings is what a batch of links adds to the output and to the summary.
@@ -82,6 +84,7 @@ func (s *scanner) run(cmd *cobra.Command, paths []string) error {
 	failed := 0
 	err := traffic.Scanner[scanFindings]{
 		Format: strings.ToLower(s.format),
+		Column: s.column,
 		Judge:  s.judge,
 		Emit: func(found scanFindings) error {
 			s.summary.addFindings(found)

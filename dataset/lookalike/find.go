@@ -43,8 +43,9 @@ type query struct {
 	bestRank  int
 }
 
-func (q *query) offer(n *name, from int, kind Kind, altered bool) {
-	m := Match{Kind: kind, Domain: n.domain, Index: n.index, Altered: altered, InSubdomain: from < q.siteStart}
+// offer completes the match of a name that starts at letter from, and keeps it if it is the best.
+func (q *query) offer(n *name, from int, m Match) {
+	m.Domain, m.Index, m.InSubdomain = n.domain, n.index, from < q.siteStart
 	rank := m.rank(len(n.plain))
 	if rank < q.bestRank || rank == q.bestRank && m.Index >= q.best.Index {
 		return
@@ -90,18 +91,18 @@ func (q *query) classify(n *name, from, to int) {
 	whole := from == q.siteStart && to == q.n
 	switch {
 	case whole && disguised:
-		q.offer(n, from, Homoglyph, true)
+		q.offer(n, from, Match{Kind: Homoglyph, Altered: true})
 	case altered && !distinct:
 	case whole && altered:
-		q.offer(n, from, Typo, true)
+		q.offer(n, from, Match{Kind: Typo, Altered: true})
 	case whole:
-		q.offer(n, from, OtherSuffix, false)
+		q.offer(n, from, Match{Kind: OtherSuffix})
 	case q.gaps[from] != noGap && q.continuesWith(to, n.suffix):
-		q.offer(n, from, Embedded, altered)
+		q.offer(n, from, Match{Kind: Embedded, Altered: altered})
 	case q.gaps[from] != noGap && q.gaps[to] != noGap:
-		q.offer(n, from, Token, altered)
+		q.offer(n, from, Match{Kind: Token, Altered: altered})
 	case distinct && separators&^n.separators == 0:
-		q.offer(n, from, Substring, altered)
+		q.offer(n, from, Match{Kind: Substring, Altered: altered})
 	}
 }
 
@@ -126,7 +127,7 @@ func (s *Set) findTypo(q *query, from, to int, kind Kind, shortest int) {
 		for _, half := range halves(word, length) {
 			for _, i := range s.byHalf[half] {
 				if n := &s.names[i]; len(n.folded) == length && oneEditApart(word, n.folded) {
-					q.offer(n, from, kind, true)
+					q.offer(n, from, Match{Kind: kind, Altered: true, Mistyped: true})
 				}
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -24,6 +25,7 @@ func TestFind(t *testing.T) {
 	match := func(kind Kind, altered, inSubdomain bool) Match {
 		return Match{Kind: kind, Domain: "example.com", Altered: altered, InSubdomain: inSubdomain}
 	}
+	mistyped := strings.Fields("exmaple.com xample.test examplee.test exanple.test exampel.test 3xampel.test exmaple-sso.test north-bnak.test")
 	for want, hosts := range map[Match]string{
 		{}: "example.com a.b.example.com example.org examp1e.example.com widow.example.com sample.test 192.0.2.1 [::1] " +
 			"localhost abd.test abcd.test a-bc.test x.example pages.pages.test myexam-ples.test widov-sso.test",
@@ -49,7 +51,11 @@ func TestFind(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := find(s, host); got != want {
+			got := find(s, host)
+			if got.Mistyped != slices.Contains(mistyped, text) {
+				t.Errorf("%s: Mistyped is %t", text, got.Mistyped)
+			}
+			if got.Mistyped = false; got != want {
 				t.Errorf("%s: got %+v, want %+v", text, got, want)
 			}
 		}
@@ -106,7 +112,8 @@ func TestVersionIsPinned(t *testing.T) {
 	digest := sha256.New()
 	_, _ = fmt.Fprint(digest, homoglyphs)
 	for _, host := range hosts {
-		_, _ = fmt.Fprintln(digest, find(s, host))
+		m := find(s, host)
+		_, _ = fmt.Fprintf(digest, "{%d %s %d %t %t}\n", m.Kind, m.Domain, m.Index, m.Altered, m.InSubdomain)
 	}
 	if got, want := fmt.Sprintf("%d %.8x", Version, digest.Sum(nil)), "1 01617e018fd32f85"; got != want {
 		t.Errorf("got %s, want %s", got, want)

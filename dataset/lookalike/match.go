@@ -26,6 +26,8 @@ type Match struct {
 	// Altered says that the name is not spelt as in Domain. That holds of every Typo and Homoglyph. Of the other kinds
 	// it takes a name of 5 letters (examp1e-sso.net), or 7 if the change is a typo (exmaple-sso.net).
 	Altered bool
+	// Mistyped says that the alteration is a letter added, dropped, changed or moved, and not one that looks alike.
+	Mistyped bool
 	// InSubdomain says that the name starts left of the host's site, as a customer's does in example.helpdesk.test.
 	InSubdomain bool
 }

@@ -49,7 +49,10 @@ func Formats() []string {
 }
 
 // readerFor returns the reader of the named format, or with no name of the format that head is in.
-func readerFor(name, head string) func(*source) error {
+func readerFor(name, column, head string) func(*source) error {
+	if _, named := findHeader(head, column); name == "" && column != "" && named && !isZeek(head) && !isJSON(head) {
+		name = "csv"
+	}
 	for _, format := range fileFormats {
 		if slices.Contains(format.names, name) || name == "" && format.recognises(head) {
 			return func(s *source) error { return format.read(s, head) }
@@ -99,7 +102,7 @@ func isLog(head string) bool {
 			understood++
 		}
 	}
-	_, named := findHeader(head)
+	_, named := findHeader(head, "")
 	return understood > 0 && 3*understood >= len(lines) && !named
 }
 

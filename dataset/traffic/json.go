@@ -12,8 +12,12 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// maxDepth is how deep in a JSON value links are looked for.
-const maxDepth = 64
+const (
+	// maxDepth is how deep in a JSON value links are looked for.
+	maxDepth = 64
+	// maxRecordFields is how many links one record holds.
+	maxRecordFields = 1024
+)
 
 var (
 	jsonStart = regexp.MustCompile(`^\s*(\{\s*("|\}|$)|\[\s*([\[{"\]]|$))`)
@@ -29,7 +33,7 @@ func readJSON(s *source, head string) error {
 	if lines := firstLines(head, 1); len(lines) > 0 && jsontext.Value(lines[0]).IsValid(lenient...) {
 		return s.parseAllLines(nil, func(b *batch, line string) bool { return parseJSONLine(b, line) || parseAnyLog(b, line) })
 	}
-	w := &walker{batch: &s.pending, roles: map[string]role{}}
+	w := &walker{batch: &s.pending, column: s.column, roles: map[string]role{}}
 	w.decoder = jsontext.NewDecoder(boundedValues{s, w}, lenient...)
 	w.line = func() int { return s.newlines + 1 - bytes.Count(w.decoder.UnreadBuffer(), []byte{'\n'}) }
 	s.pending.readAs(jsonFormat(head))
@@ -85,7 +89,10 @@ func parseJSONLine(b *batch, line string) bool {
 	}
 	w := walkers.Get().(*walker)
 	defer walkers.Put(w)
-	w.batch = b
+	if w.batch = b; w.column != b.column {
+		w.column = b.column
+		clear(w.roles)
+	}
 	w.text.Reset()
 	w.text.WriteString(line)
 	w.decoder.Reset(&w.text, lenient...)
@@ -109,9 +116,10 @@ type walker struct {
 	batch   *batch
 	line    func() int // of the last token, or 0 for the batch's
 
-	text  bytes.Buffer
-	path  []byte          // the dotted name of the value being read
-	roles map[string]role // of the paths met
+	text   bytes.Buffer
+	path   []byte          // the dotted name of the value being read
+	column string          // as in Scanner
+	roles  map[string]role // of the paths met
 }
 
 // record reads the next value as a record. It has its parent's client and time unless it names its own.
@@ -122,6 +130,9 @@ func (w *walker) record(parent *record) error {
 	}
 	err := w.value(&r, parent)
 	r.inherit(parent)
+	if r.garbled && w.line() > 0 {
+		w.batch.line = w.line()
+	}
 	r.emit(w.batch)
 	return err
 }
@@ -151,6 +162,10 @@ func (w *walker) value(r, parent *record) error {
 			kind = urlRole
 		}
 		r.set(kind, string(unquote(raw)), w.line(), func() string { return cmp.Or(string(w.path), "array") })
+		if len(r.urls)+len(r.hosts)+len(r.texts) >= maxRecordFields { // an object that is really a list
+			r.emit(w.batch)
+			*r = record{}
+		}
 		return nil
 	}
 	_, err := w.decoder.ReadToken()
@@ -180,7 +195,7 @@ func (w *walker) value(r, parent *record) error {
 func (w *walker) role() role {
 	kind, ok := w.roles[string(w.path)]
 	if !ok {
-		if kind = roleOfName(string(w.path)); len(w.roles) < 4096 {
+		if kind = roleUnder(w.column, string(w.path)); len(w.roles) < 4096 {
 			w.roles[string(w.path)] = kind
 		}
 	}

@@ -75,9 +75,10 @@ func appendNew(names []string, name string) []string {
 
 // A batch collects what parsers find in a stretch of a file.
 type batch struct {
-	links []Link
-	stats File
-	line  int // the line being parsed
+	links  []Link
+	stats  File
+	line   int    // the line being parsed
+	column string // as in Scanner
 }
 
 func (b *batch) add(link Link) {
@@ -100,7 +101,7 @@ func (b *batch) addRequest(target, client, when string) bool {
 
 // addQuery adds a name that was looked up, unless it is a reverse lookup or has no dot.
 func (b *batch) addQuery(name, client, when string) {
-	if name = strings.TrimSuffix(name, "."); isHost(name) && !hasSuffixFold(name, ".arpa") {
+	if name = strings.TrimSuffix(name, "."); strings.ContainsAny(name, ".[") && !hasSuffixFold(name, ".arpa") {
 		b.add(Link{URL: name, HostOnly: true, Client: client, Time: when})
 	}
 }

@@ -5,84 +5,6 @@ import (
 	"strings"
 )
 
-// A role is what a column or JSON field holds, to judge by its name.
-type role uint8
-
-const (
-	otherRole   role = iota
-	ignoredRole      // never what was asked for: a referrer, the logging machine, a header
-	urlRole          // a URL, or the path of one
-	hostRole         // the host that was asked for
-	machineRole      // "host": as often the machine that wrote the log
-	addressRole      // where a connection went
-	pathRole
-	queryRole
-	clientRole
-	timeRole
-	eventRole // only EVE has it
-	roles
-)
-
-// roleNames holds names as foldName leaves them. A dotted name is matched by its longest known end.
-var roleNames = func() map[string]role {
-	byName := map[string]role{}
-	for r, names := range map[role]string{
-		ignoredRole: `cookies headers requestheaders responseheaders querystring postdata initiator response.content response.redirecturl
-			log.pages answers authorities additionals grouped related agent observer host.name host.hostname host.domain user.domain
-			client.domain source.domain clienthost srchost sourcehost clienthostname srchostname alert.metadata creator browser`,
-		urlRole: "url.full url.original urls uris links request ioc indicator",
-		hostRole: `domain domains domainname fqdn query qname rrname question.name queryname dnsquery querieddomain sni servername
-			http.hostname http.host httphost requesthost request.host cshost desthost dsthost dhost destinationhost desthostname
-			destinationhostname destdomain destinationdomain urldomain urlhost site website`,
-		machineRole: "host hostname",
-		addressRole: "dest destination",
-		pathRole:    "path uripath urlpath csuristem csuripath",
-		queryRole:   "url.query uriquery csuriquery",
-		clientRole: `client clientip client.ip clientaddress clientipaddress src srcip srcaddr sourceip source.ip source.address sourceaddress
-			id.origh cip remoteaddr`,
-		timeRole:  "time timestamp ts date datetime starteddatetime eventtime timegenerated receivetime",
-		eventRole: "eventtype",
-	} {
-		for name := range strings.FieldsSeq(names) {
-			byName[name] = r
-		}
-	}
-	return byName
-}()
-
-// foldName leaves a name's ASCII letters in lower case, its digits and its dots.
-func foldName(name string) string {
-	var folded []byte
-	for _, c := range []byte(name) {
-		if isLetter(c) {
-			folded = append(folded, c|0x20)
-		} else if isDigit(c) || c == '.' {
-			folded = append(folded, c)
-		}
-	}
-	return string(folded)
-}
-
-func roleOfName(name string) role {
-	last := foldName(name)
-	for more := true; more; {
-		if r, ok := roleNames[last]; ok {
-			return r
-		}
-		var rest string
-		if _, rest, more = strings.Cut(last, "."); more {
-			last = rest
-		}
-	}
-	switch {
-	case strings.Contains(last, "refer"), strings.Contains(last, "useragent"):
-		return ignoredRole
-	case strings.HasSuffix(last, "url"), strings.HasSuffix(last, "uri"), strings.HasSuffix(last, "link"), last == "href":
-		return urlRole
-	}
-	return otherRole
-}
-
 type field struct {
 	name, value string
 	line        int
@@ -91,21 +13,23 @@ type field struct {
 // A record is a row of a table or a JSON object, whose fields may name a request in several ways.
 type record struct {
 	first       [roles]field // the first usable value of each role
+	hosts       []field      // further values of hostRole
 	urls, texts []field      // values of urlRole, and others that may hold a link
+	garbled     bool         // a value of urlRole is no URL
 }
 
 // set takes a value. Most fields are of no use, so their names are asked for only when needed.
 func (r *record) set(kind role, value string, line int, name func() string) {
-	if value = strings.TrimSpace(value); value == "" || value == "-" || kind == ignoredRole {
+	if value = strings.TrimSpace(value); value == "" || value == "-" || kind == ignoredRole || kind == unchosenRole {
 		return
 	}
 	if kind == urlRole || kind == hostRole || kind == machineRole || kind == addressRole {
 		if !hasWebScheme(value) {
 			value = refang(value, ".")
 		}
-		host, _, hasPath := strings.Cut(value, "/")
+		end := strings.IndexAny(value, "/?#")
 		switch {
-		case hasWebScheme(value) && (kind == urlRole || !strings.Contains(value, " ")), hasPath && isHost(host):
+		case hasWebScheme(value) && (kind == urlRole || !strings.Contains(value, " ")), end > 0 && isHost(value[:end]):
 			r.urls = append(r.urls, field{name(), value, line})
 			return
 		case isHost(value) && kind == urlRole:
@@ -113,11 +37,16 @@ func (r *record) set(kind role, value string, line int, name func() string) {
 		case isHost(value):
 		case kind == urlRole && value[0] == '/':
 			kind = pathRole
-		default:
+		default: // "data:" and "about:" are understood, and lead nowhere
+			r.garbled = r.garbled || kind == urlRole && !strings.Contains(value, ":")
 			kind = otherRole
 		}
 	}
 	switch {
+	case kind == hostRole && r.first[kind].value != "":
+		if value != r.first[kind].value {
+			r.hosts = append(r.hosts, field{name(), value, line})
+		}
 	case kind != otherRole && (kind != pathRole || value[0] == '/'):
 		if r.first[kind].value == "" {
 			r.first[kind] = field{name(), value, line}
@@ -165,6 +94,10 @@ func (r *record) emit(b *batch) {
 	}
 	if host := r.first[hostRole]; host.value != "" {
 		addHost(host)
+		r.first[pathRole] = field{}
+		for _, other := range r.hosts {
+			addHost(other)
+		}
 		return
 	}
 	if r.first[eventRole].value != "" && r.first[clientRole].name == "src_ip" {
@@ -179,8 +112,12 @@ func (r *record) emit(b *batch) {
 		}
 		chose(f)
 	}
-	if host := cmp.Or(r.first[addressRole], r.first[machineRole]); host.value != "" && len(b.links) == start && !isLogLine {
+	switch host, found := cmp.Or(r.first[addressRole], r.first[machineRole]), len(b.links) > start; {
+	case isLogLine:
+	case host.value != "" && (!found || r.first[pathRole].value != ""):
 		addHost(host)
+	case r.garbled && !found:
+		b.unread("")
 	}
 }
 
@@ -200,10 +137,10 @@ type columns struct {
 	roles []role
 }
 
-func newColumns(names []string) columns {
+func newColumns(names []string, column string) columns {
 	c := columns{names: names, roles: make([]role, len(names))}
 	for i, name := range names {
-		c.roles[i] = roleOfName(name)
+		c.roles[i] = roleUnder(column, name)
 	}
 	return c
 }

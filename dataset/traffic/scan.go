@@ -16,6 +16,8 @@ import (
 type Scanner[T any] struct {
 	// Format is one of [Formats]. Empty means that each file's is recognised.
 	Format string
+	// Column names the column or JSON field that holds the links. Empty leaves the choice to the reader.
+	Column string
 	// Judge is called on every core at once.
 	Judge func(path string, links []Link) T
 	// Emit gets Judge's results in the order of the input. An error ends the scan.
@@ -50,7 +52,7 @@ func (s Scanner[T]) Scan(ctx context.Context, paths []string) error {
 		defer close(ordered)
 		defer close(waiting)
 		for _, path := range paths {
-			readPath(reading, path, s.Format, func(path string, parse func() *batch) {
+			readPath(reading, path, s.Format, s.Column, func(path string, parse func() *batch) {
 				j := &job[T]{path: path, parse: parse, done: make(chan struct{})}
 				ordered <- j
 				waiting <- j
@@ -107,7 +109,7 @@ func (s Scanner[T]) emitAll(ordered <-chan *job[T], stop func()) (err error) {
 }
 
 // readPath hands on the batches of each file behind a path, and then its end.
-func readPath(ctx context.Context, path, format string, submit func(string, func() *batch), end func(File)) {
+func readPath(ctx context.Context, path, format, column string, submit func(string, func() *batch), end func(File)) {
 	listing, err := input.List(ctx, path, true)
 	if err != nil {
 		if ctx.Err() == nil {
@@ -120,7 +122,7 @@ func readPath(ctx context.Context, path, format string, submit func(string, func
 		if ctx.Err() != nil {
 			return
 		}
-		src := &source{submit: func(parse func() *batch) { submit(member.Path, parse) }}
+		src := &source{column: column, submit: func(parse func() *batch) { submit(member.Path, parse) }}
 		err := guarded(func() error {
 			stream, err := member.WithoutSizeLimit().Open(ctx)
 			if err != nil {

@@ -190,7 +190,7 @@ func FuzzFormats(f *testing.F) {
 					}
 				}
 			}}
-			if err := readerFor(format, text)(s); err != nil {
+			if err := readerFor(format, "", text)(s); err != nil {
 				t.Errorf("as %q: %v", format, err)
 			}
 			s.flush()

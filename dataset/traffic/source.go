@@ -24,6 +24,7 @@ var errValueTooLong = fmt.Errorf("one value, tag or part is past the limit of %d
 // A source is the text of one file, and the way to the workers.
 type source struct {
 	submit func(parse func() *batch)
+	column string // as in Scanner
 	// pending collects what a sequential parser finds. It is handed on before each read, since that may wait for ever.
 	pending batch
 
@@ -53,7 +54,7 @@ func (s *source) read(stream *input.Stream, format string) error {
 		start = strings.ReplaceAll(start, "\r", "\n")
 	}
 	defer s.flush()
-	if err := readerFor(format, start)(s); err != nil {
+	if err := readerFor(format, s.column, start)(s); err != nil {
 		return fmt.Errorf("line %d: %w", s.newlines+1, err)
 	}
 	return nil
@@ -145,7 +146,7 @@ type lineParser func(b *batch, line string) bool
 // parseLines has the workers parse each line that is not blank.
 func (s *source) parseLines(text string, first int, parse lineParser) {
 	s.submit(func() *batch {
-		b := &batch{line: first, links: make([]Link, 0, min(strings.Count(text, "\n"), 1024))}
+		b := &batch{line: first, column: s.column, links: make([]Link, 0, min(strings.Count(text, "\n"), 1024))}
 		for line := range strings.Lines(text) {
 			if line = trimEnding(line); strings.TrimSpace(line) != "" && !parse(b, line) {
 				b.unread(line)

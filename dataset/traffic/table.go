@@ -22,12 +22,12 @@ type table struct {
 }
 
 func isTable(head string) bool {
-	t, _ := findHeader(head)
+	t, _ := findHeader(head, "")
 	return t != nil
 }
 
 // findHeader returns the table that head starts, or nil, and whether it has a column with a name for URLs or hosts.
-func findHeader(head string) (t *table, named bool) {
+func findHeader(head, column string) (t *table, named bool) {
 	lines := firstLines(head, 20)
 	for i, line := range lines[:min(len(lines), 10)] {
 		for _, delimiter := range []byte(delimiters) {
@@ -37,7 +37,7 @@ func findHeader(head string) (t *table, named bool) {
 			}) {
 				continue
 			}
-			c := newColumns(names)
+			c := newColumns(names, column)
 			fits := func(row string) bool {
 				cells, closed := splitRow(row, delimiter)
 				return len(cells) == len(names) || !closed
@@ -54,10 +54,10 @@ func findHeader(head string) (t *table, named bool) {
 			for i := range names {
 				names[i] = fmt.Sprint("column ", i+1)
 			}
-			t := &table{delimiter: delimiter, columns: newColumns(names), started: true}
+			t := &table{delimiter: delimiter, columns: newColumns(names, column), started: true}
 			// Names that say nothing of URLs may still mark the referrer, the client and the time.
 			if first, _ := splitRow(lines[0], delimiter); !strings.ContainsAny(lines[0], "./") {
-				t.columns = newColumns(first)
+				t.columns = newColumns(first, column)
 			}
 			return t, false
 		}
@@ -85,12 +85,12 @@ func evenWidth(lines []string, delimiter byte) (width int) {
 }
 
 func readTable(s *source, head string) error {
-	t, _ := findHeader(head)
+	t, _ := findHeader(head, s.column)
 	if t == nil { // the format was named
 		t = &table{delimiter: ',', started: true}
 		if lines := firstLines(head, 1); len(lines) > 0 {
 			names, _ := splitRow(lines[0], ',')
-			t.columns = newColumns(names)
+			t.columns = newColumns(names, s.column)
 		}
 	}
 	err := s.eachLine(func(line string) error {

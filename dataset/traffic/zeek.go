@@ -22,7 +22,7 @@ func readZeek(s *source, _ string) error {
 			if text[0] == '#' {
 				header, _, _ := strings.Cut(text, "\n")
 				end = min(len(header)+1, end)
-				log.readHeader(trimEnding(header))
+				log.readHeader(trimEnding(header), s.column)
 			} else {
 				if next := strings.Index(text, "\n#"); next >= 0 {
 					end = next + 1
@@ -37,11 +37,11 @@ func readZeek(s *source, _ string) error {
 	})
 }
 
-func (z *zeekLog) readHeader(line string) {
-	if separator, ok := strings.CutPrefix(line, "#separator "); ok && separator != "" {
-		z.separator = unescapeLog(separator)
+func (z *zeekLog) readHeader(line, column string) {
+	if separator, ok := strings.CutPrefix(line, "#separator "); ok && strings.TrimSpace(separator) != "" {
+		z.separator = unescapeLog(strings.TrimSpace(separator))
 	} else if names, ok := strings.CutPrefix(line, "#fields"+z.separator); ok {
-		z.columns = newColumns(strings.Split(names, z.separator))
+		z.columns = newColumns(strings.Split(strings.TrimSpace(names), z.separator), column)
 	}
 }
 

@@ -16,8 +16,8 @@ import (
 // A Reason is one ground for a verdict, in words.
 type Reason struct {
 	Text string `json:"text"`
-	// Weight is 1 for what decided over the model's head. For a part of the URL it is how far the score moves against the
-	// model's verdict without that part.
+	// Weight is 1 for what decided over the model's head. For a part of the URL it is how far the score falls without that
+	// part or, if the model takes the URL for benign, how far it rises.
 	Weight float64 `json:"weight"`
 }
 
@@ -42,9 +42,8 @@ func (d *Detector) Explain(result Result, hostOnly bool) Explanation {
 	decision, _ := s.decider.Decide(&export.Request{ // it fails only where the verdict is Error
 		URL: result.URL, Key: key, HostOnly: hostOnly, NameRule: true, Corrections: corrections.table,
 	})
-	rules := s.bundle.Rules()
 	if decision.Key == "" { // the model was not to be asked
-		if target, err := rules.Key(cmp.Or(decision.Target, result.URL)); err == nil {
+		if target, err := s.bundle.Rules().Key(cmp.Or(decision.Target, result.URL)); err == nil {
 			key = target
 		}
 		if decision.Key = key; hostOnly {
@@ -65,7 +64,8 @@ func (d *Detector) Explain(result Result, hostOnly bool) Explanation {
 		e.Score, e.Reasons = score[0], []Reason{{ground, 1}}
 		return e
 	}
-	score, parts := explain.Reasons(model, decision.Key, rules.Site(decision.Key), s.threshold)
+	// A URL that only a high threshold lets pass is still best explained by what raises its score.
+	score, parts := explain.Reasons(model, decision.Key, canon.Site(decision.Key), min(s.threshold, 0.5))
 	e.Score = score
 	switch blocks := score >= s.threshold; {
 	case blocks && e.Verdict == Allow:

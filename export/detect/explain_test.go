@@ -85,9 +85,9 @@ func TestProtect(t *testing.T) {
 	})
 	for want, hosts := range map[bool]string{
 		true: "examp1e.com еxample.com exmaple.com exanple.test example.net example-sso.net example.com.login.test example.login.test " +
-			"myexample.test n0rth.test norht.test north-pay.test abc-pay.test https://www.google.com/url?q=http://examp1e.com/",
+			"examp1e.login.test myexample.test n0rth.test norht.test north-pay.test abc-pay.test https://www.google.com/url?q=http://examp1e.com/",
 		false: "example.com a.examp1e.example.com example-partner.test example.helpdesk.test example.org northern.test abc.news.test " +
-			"abd.test other.test/example.com 192.0.2.1",
+			"abd.test xample.news.test other.test/example.com 192.0.2.1",
 	} {
 		for host := range strings.FieldsSeq(hosts) {
 			if got := d.Check(host); (got.Source == export.Lookalike && got.Verdict == Block) != want {

@@ -20,7 +20,7 @@ const (
 // A Model writes the score of each key to scores.
 type Model func(scores []float64, keys []string)
 
-// A Reason is a part of a URL, in words, and how far the score moves against the verdict without it.
+// A Reason is a part of a URL, in words, and how far the score moves towards the threshold without it.
 type Reason struct {
 	Text   string  `json:"text"`
 	Weight float64 `json:"weight"`
