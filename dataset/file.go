@@ -92,7 +92,10 @@ func readMember(ctx context.Context, member input.Member, file *File, read readi
 		return err
 	}
 	defer stream.Close()
-	if file.Format, err = read(stream, sink); err != nil {
+	file.Format, err = read(stream, sink)
+	if _, lacksColumn := errors.AsType[*format.ColumnError](err); lacksColumn {
+		return &OptionError{Option: "Column", Err: err}
+	} else if err != nil {
 		return err
 	}
 	file.SHA256, err = stream.Digest()

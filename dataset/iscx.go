@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/deepbf/deepbf/dataset/internal/format"
 	"github.com/deepbf/deepbf/dataset/internal/input"
 )
 
@@ -110,7 +111,7 @@ func planISCX(members []input.Member, set string) (jobs []job, notices []string,
 		notices = append(notices, "ISCX lists that are missing: "+strings.Join(absent, ", "))
 	}
 	if found.others != nil {
-		notices = append(notices, "not part of ISCX-URL-2016, so not read: "+listNames(found.others))
+		notices = append(notices, "not part of ISCX-URL-2016, so not read: "+format.ListNames(found.others))
 	}
 	return jobs, notices, nil
 }
@@ -122,9 +123,9 @@ func keepSet(sheets []*sheet, set string) error {
 	}
 	found := false
 	for _, s := range sheets {
-		s.records = slices.DeleteFunc(s.records, func(r Record) bool { return r.Malicious && r.Category != set })
-		found = found || !s.extra && slices.ContainsFunc(s.records, func(r Record) bool { return r.Malicious })
-		if left := s.file.Read - len(s.records); left > 0 {
+		s.rows = slices.DeleteFunc(s.rows, func(r sheetRow) bool { return isMalicious(s.categories[r.label]) && s.categories[r.label] != set })
+		found = found || !s.extra && slices.ContainsFunc(s.rows, func(r sheetRow) bool { return isMalicious(s.categories[r.label]) })
+		if left := s.file.Read - len(s.rows); left > 0 {
 			s.notices = append(s.notices, fmt.Sprintf("%d records of other categories are left out of set %s", left, set))
 		}
 	}

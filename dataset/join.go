@@ -20,22 +20,21 @@ func (d *Data) join(sheets []*sheet) error {
 	}
 	total := 0
 	for _, s := range main {
-		total += len(s.records)
+		total += len(s.rows)
 	}
 	d.Records = make([]Record, 0, total)
 	records, extra := newCensus(total), newCensus(0)
 	for _, s := range sheets {
-		if s.extra {
-			s.file.Duplicates = extra.add(s.records)
-			d.Extra = append(d.Extra, s.records...)
+		if count := len(s.rows); s.extra {
+			d.Extra = s.appendRecords(d.Extra)
+			s.file.Duplicates = extra.add(d.Extra[len(d.Extra)-count:])
 		} else {
 			if err := d.arrange(s, main[0]); err != nil {
 				return err
 			}
-			s.file.Duplicates = records.add(s.records)
-			d.Records = append(d.Records, s.records...)
+			d.Records = s.appendRecords(d.Records)
+			s.file.Duplicates = records.add(d.Records[len(d.Records)-count:])
 		}
-		s.records = nil
 		d.Files = append(d.Files, s.file)
 	}
 	d.Notices = slices.Concat(d.Notices, fileNotices(sheets), d.skewNotice())
@@ -100,9 +99,7 @@ func compareColumns(a, b string) int {
 // arrange puts a sheet's values in the order of d.Columns, which are first's.
 func (d *Data) arrange(s, first *sheet) error {
 	if d.Columns == nil {
-		for i := range s.records {
-			s.records[i].Values = nil
-		}
+		s.values = nil
 		return nil
 	}
 	position := map[string]int{}
@@ -128,10 +125,10 @@ func (d *Data) arrange(s, first *sheet) error {
 		return nil
 	}
 	written := make([]float32, len(from))
-	for _, record := range s.records {
-		copy(written, record.Values)
+	for _, values := range s.values {
+		copy(written, values)
 		for i, at := range from {
-			record.Values[i] = written[at]
+			values[i] = written[at]
 		}
 	}
 	return nil

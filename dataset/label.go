@@ -198,7 +198,7 @@ func listLabels(values []labelValue) string {
 	for i, value := range values {
 		texts[i] = value.text
 	}
-	return listNames(texts)
+	return format.ListNames(texts)
 }
 
 // categoryOfFolders returns the category that the folders around a file name:
@@ -247,4 +247,4 @@ func categoryOfName(name string) (category string) {
 }
 
 // vagueWords are labels that mean other things in a name, as in "urls_clean.csv".
-var vagueWords = []string{"clean", "normal", "block", "allow"}
+var vagueWords = []string{"clean", "normal", "block", "allow", "fp", "cleared", "permitted"}

@@ -4,7 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/deepbf/deepbf/dataset/internal/input"
 )
@@ -29,6 +33,9 @@ type Options struct {
 	// AllowUnlabelled accepts a file without labels, for a look at it. Its records
 	// have the Category "unlabelled" and are not Malicious.
 	AllowUnlabelled bool
+	// Column names the column of a table, or the field of JSON objects, that holds
+	// the URLs. The zero value leaves the choice to the reader.
+	Column string
 }
 
 // Load reads labelled URL lists, or labelled tables with the same columns. Rows
@@ -90,10 +97,31 @@ func (d *Data) loadSource(ctx context.Context, source Source, set string, opts O
 			jobs = append(jobs, j)
 		}
 	}
-	sheets := make([]*sheet, len(jobs))
-	for i, j := range jobs {
-		if sheets[i], err = loadSheet(ctx, j, opts); err != nil {
-			return nil, fmt.Errorf("%s: %w", j.member.Path, err)
+	return loadSheets(ctx, jobs, opts)
+}
+
+// loadSheets reads files on every core. Its error is that of the first bad file.
+func loadSheets(ctx context.Context, jobs []job, opts Options) ([]*sheet, error) {
+	sheets, errs := make([]*sheet, len(jobs)), make([]error, len(jobs))
+	var group errgroup.Group
+	var failed atomic.Bool
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := 0; i < len(jobs) && !failed.Load(); i++ {
+		group.Go(func() error {
+			defer func() {
+				if cause := recover(); cause != nil {
+					errs[i] = fmt.Errorf("internal error: %v", cause)
+				}
+				failed.CompareAndSwap(false, errs[i] != nil)
+			}()
+			sheets[i], errs[i] = loadSheet(ctx, jobs[i], opts)
+			return nil
+		})
+	}
+	_ = group.Wait() // errs holds the errors, in order
+	for i, err := range errs {
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", jobs[i].member.Path, err)
 		}
 	}
 	return sheets, nil

@@ -23,6 +23,9 @@ type Entry struct {
 	File string
 	// Err says why the line is no URL.
 	Err error
+	// URL is what Key was made from. It is Text, unless ScanLines has left a
+	// comment in that.
+	URL string
 }
 
 // Scan calls each for every entry of a file, folder or archive, or of standard
@@ -30,39 +33,72 @@ type Entry struct {
 // terminal it delivers each line as it arrives.
 //
 // A line that should be a URL and is not becomes an entry with Err. Blank lines,
-// comments, headers and rules that block nothing are no entries. An empty list
+// comments, headers and rules that name no one URL are no entries. An empty list
 // is not an error. An error from each ends the scan and is returned as it is.
 func Scan(ctx context.Context, path string, each func(Entry) error) (files []File, err error) {
-	return ScanClass(ctx, path, Unlabelled, each)
+	return Scanner{}.Entries(ctx, path, each)
 }
 
 // ScanClass is Scan for a list of one class, such as a block list. A row whose
 // label names the other class becomes an entry with Err. A label column of
 // zeros and ones is an error, unless its name says which is which.
 func ScanClass(ctx context.Context, path string, class Label, each func(Entry) error) (files []File, err error) {
-	return scan(ctx, path, format.Read, class, each)
+	return Scanner{}.entries(ctx, path, format.Read, class, each)
 }
 
 // ScanLines is Scan for a caller that owes an answer to every line. Unless the
-// input opens as a table, JSON, a hosts file or an adblock list, each line that
-// is neither blank nor a "#" comment is one entry, whatever the other lines
-// hold. It does not set HostOnly for such lines.
+// input opens as a table, JSON or a list of rules, each line that is neither
+// blank nor a "#" comment is one entry, whatever the other lines hold. It does
+// not set HostOnly for such lines.
 func ScanLines(ctx context.Context, path string, each func(Entry) error) (files []File, err error) {
-	return scan(ctx, path, format.ReadStrictly, Unlabelled, each)
+	return Scanner{}.Lines(ctx, path, each)
 }
 
-func scan(ctx context.Context, path string, read reading, class Label, each func(Entry) error) (files []File, err error) {
+// Scanner streams files. The zero Scanner makes its own choices and tells nobody.
+type Scanner struct {
+	// Column names the column of a table, or the field of JSON objects, that holds
+	// the URLs. A table without it is an error, and except to Rules so is a list.
+	Column string
+	// Notify is told what was chosen where there was a choice, and what looks wrong.
+	Notify func(notice string)
+}
+
+// Entries is [Scan].
+func (s Scanner) Entries(ctx context.Context, path string, each func(Entry) error) ([]File, error) {
+	return s.entries(ctx, path, format.Read, Unlabelled, each)
+}
+
+// Lines is [ScanLines].
+func (s Scanner) Lines(ctx context.Context, path string, each func(Entry) error) ([]File, error) {
+	return s.entries(ctx, path, format.ReadStrictly, Unlabelled, each)
+}
+
+func (s Scanner) entries(ctx context.Context, path string, read reading, class Label, each func(Entry) error) ([]File, error) {
+	return s.scan(ctx, path, read, class, func(state *fileScan) scanSink { return &entrySink{state, each} })
+}
+
+// scanSink takes one file's rows. end is called if the file was read to its end.
+type scanSink interface {
+	format.Sink
+	end() error
+}
+
+func (s Scanner) scan(ctx context.Context, path string, read reading, class Label, newSink func(*fileScan) scanSink) (files []File, err error) {
 	listing, err := input.List(ctx, path, true)
 	if err != nil {
 		return nil, err
 	}
 	defer listing.Close()
 	for _, member := range listing.Members {
-		sink := scanner{each: each, class: class}
-		err := readMember(ctx, member, &sink.file, read, &sink)
-		files = append(files, sink.file)
-		if sink.stopped != nil {
-			return files, sink.stopped
+		state := &fileScan{scanner: s, labels: labelFilter{class: class}}
+		sink := newSink(state)
+		err := readMember(ctx, member, &state.file, read, sink)
+		if err == nil {
+			err = sink.end()
+		}
+		files = append(files, state.file)
+		if state.stopped != nil {
+			return files, state.stopped
 		}
 		if errors.Is(err, context.Canceled) {
 			err = interrupted{}
@@ -80,33 +116,54 @@ type interrupted struct{}
 func (interrupted) Error() string { return "interrupted before the end of the input" }
 func (interrupted) Unwrap() error { return context.Canceled }
 
-type scanner struct {
-	each    func(Entry) error
-	class   Label
+// fileScan is what every scan keeps of one file.
+type fileScan struct {
+	scanner Scanner
 	file    File
+	labels  labelFilter
+	// stopped is the error of the caller's own function.
 	stopped error
-	// column names the labels, and flag is the first 0, 1 or -1 among them.
-	column, flag string
 }
 
-func (*scanner) WantsValues() bool { return false }
+func (*fileScan) WantsValues() bool    { return false }
+func (f *fileScan) Column() string     { return f.scanner.Column }
+func (*fileScan) Foreign(string) error { return nil }
 
-func (s *scanner) Begin(layout format.Layout) error {
-	s.column = layout.Label
+func (f *fileScan) Begin(layout format.Layout) error {
+	f.labels.layout = layout
 	if !layout.HasURL {
-		return errors.New(`the table has no URLs; if it has, name their column "url"`)
+		return mendedBy("Column", `the table has no URLs; if it has, name their column "url", or say which it is`)
+	}
+	for _, notice := range layout.Notices {
+		f.notify(notice)
 	}
 	return nil
 }
 
-func (s *scanner) Row(row format.Row) error {
-	if s.class != Unlabelled && row.Label != "" && row.Err == nil {
-		switch class, err := s.classOf(row.Label); {
-		case err != nil:
-			return fmt.Errorf("line %d: %w", row.Line, err)
-		case class != Unlabelled && class != s.class:
-			row.Err = fmt.Errorf("it is labelled %s", className(class == Malicious))
-		}
+func (f *fileScan) notify(notice string) {
+	if f.scanner.Notify != nil && notice != "" {
+		f.scanner.Notify(input.Printable(f.file.Name) + ": " + notice)
+	}
+}
+
+type entrySink struct {
+	*fileScan
+	each func(Entry) error
+}
+
+func (s *entrySink) Begin(layout format.Layout) error {
+	if layout.IsList && s.scanner.Column != "" {
+		return &format.ColumnError{Column: s.scanner.Column}
+	}
+	return s.fileScan.Begin(layout)
+}
+
+func (s *entrySink) Row(row format.Row) error {
+	s.notify(row.Choice)
+	if why, err := s.labels.leftOut(&row); err != nil {
+		return err
+	} else if why != nil && row.Err == nil {
+		row.Err = why
 	}
 	key, err := keyOf(row)
 	if err == nil {
@@ -115,27 +172,10 @@ func (s *scanner) Row(row format.Row) error {
 		s.file.skip(row.Line, err.Error())
 	}
 	if !row.Inert {
-		s.stopped = s.each(Entry{Text: row.URL, Key: key, HostOnly: row.HostOnly && err == nil, Line: row.Line, File: s.file.Name, Err: err})
+		s.stopped = s.each(Entry{Text: cmp.Or(row.Written, row.URL), URL: row.URL, Key: key, HostOnly: row.HostOnly && err == nil,
+			Line: row.Line, File: s.file.Name, Err: err})
 	}
 	return s.stopped
 }
 
-// classOf returns the class that a label names, if it names one.
-func (s *scanner) classOf(label string) (Label, error) {
-	label = normalLabel(label)
-	category, inverted := format.Category(label), false
-	if label == "0" || label == "1" || label == "-1" {
-		category, inverted = format.Asserted(s.column), label != "1"
-		if s.flag = cmp.Or(s.flag, label); category == "" && label != s.flag {
-			return Unlabelled, fmt.Errorf(`column %.40q has the labels %s and %s, so the list may hold both classes; `+
-				`name the column "is_malicious" or "is_benign", or remove it`, s.column, s.flag, label)
-		}
-	}
-	switch {
-	case category == "":
-		return Unlabelled, nil
-	case (category == categoryBenign) != inverted:
-		return Benign, nil
-	}
-	return Malicious, nil
-}
+func (*entrySink) end() error { return nil }

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -13,20 +14,33 @@ import (
 
 // sheet is the content of one file, before it joins the others.
 type sheet struct {
-	path    string // for messages
-	file    File
-	layout  format.Layout
-	records []Record
+	path   string // for messages
+	column string // of the URLs, if the caller has named it
+	file   File
+	layout format.Layout
+	rows   []sheetRow
+	// values holds the rows' values, if the file has any.
+	values  [][]float32
 	missing []int
+	// undated counts the rows whose date could not be read.
+	undated int
 	notices []string
 	// extra marks URLs that only fill the filters.
 	extra bool
 
-	// A label's meaning depends on the file's other labels, so records get their
-	// categories at the end. labelOf holds each record's index in labels.
-	labels  []labelValue
-	labelAt map[labelValue]int32
-	labelOf []int32
+	// A label's meaning depends on the file's other labels, so each gets its
+	// category at the end.
+	labels     []labelValue
+	labelAt    map[labelValue]int32
+	categories []string
+}
+
+// sheetRow is a record in less than half of the room, since all files are held
+// until they are joined. value and label index the sheet's values and labels.
+type sheetRow struct {
+	key          string
+	date         Date
+	value, label int32
 }
 
 // job is a file to load, with what is known of it beforehand.
@@ -37,30 +51,33 @@ type job struct {
 }
 
 func loadSheet(ctx context.Context, j job, opts Options) (*sheet, error) {
-	s := &sheet{path: j.member.Path, extra: j.extra, labelAt: map[labelValue]int32{}}
+	s := &sheet{path: j.member.Path, column: opts.Column, extra: j.extra, labelAt: map[labelValue]int32{}}
 	if err := readMember(ctx, j.member, &s.file, format.Read, s); err != nil {
 		return nil, err
 	}
-	if len(s.records) == 0 {
+	if len(s.rows) == 0 {
 		return nil, s.file.errNoRows()
 	}
 	labeller := labeller{given: j.given, folder: j.folder, name: j.member.Name, column: s.layout.Label,
-		benignLabel: normalLabel(opts.BenignLabel), allowNone: opts.AllowUnlabelled}
-	categories, err := labeller.categories(s.labels)
-	if err != nil {
+		benignLabel: cmp.Or(normalLabel(opts.BenignLabel), s.layout.BenignLabel), allowNone: opts.AllowUnlabelled}
+	var err error
+	if s.categories, err = labeller.categories(s.labels); err != nil {
 		return nil, err
 	}
-	s.notices = append(s.notices, labeller.notices...)
-	s.applyLabels(categories)
+	s.applyLabels()
+	s.notices = slices.Concat(s.notices, labeller.notices, s.invertedNotice())
 	return s, nil
 }
 
-func (*sheet) WantsValues() bool { return true }
+func (*sheet) WantsValues() bool    { return true }
+func (s *sheet) Column() string     { return s.column }
+func (*sheet) Foreign(string) error { return nil }
 
 func (s *sheet) Begin(layout format.Layout) error {
 	s.layout, s.missing = layout, make([]int, len(layout.Columns))
+	s.notices = append(s.notices, layout.Notices...)
 	if len(layout.Ignored) > 0 {
-		s.notices = append(s.notices, "columns not used as features: "+listNames(layout.Ignored))
+		s.notices = append(s.notices, "columns not used as features: "+format.ListNames(layout.Ignored))
 	}
 	if layout.Commas {
 		s.notices = append(s.notices, `the comma on each line is read as part of the URL; if this is a table, add a header with a column "url"`)
@@ -69,23 +86,32 @@ func (s *sheet) Begin(layout format.Layout) error {
 }
 
 func (s *sheet) Row(row format.Row) error {
-	record, err := Record{Values: row.Values, Source: s.file.Name}, row.Err
+	if row.Choice != "" {
+		s.notices = append(s.notices, row.Choice)
+	}
+	key, err := "", row.Err
 	if s.layout.HasURL {
-		record.Key, err = keyOf(row)
+		key, err = keyOf(row)
 	}
 	if err != nil {
 		s.file.skip(row.Line, err.Error())
 		return nil
 	}
+	kept := sheetRow{key: strings.Clone(key), value: int32(len(s.values)), label: s.labelIndex(row)} // the clone lets go of the line
 	if day, ok := format.ParseDay(row.Date); ok {
-		record.Date = DateOf(day)
+		kept.date = DateOf(day)
+	} else if row.Date != "" && !format.IsMissing(row.Date) {
+		if s.undated++; s.undated == 1 {
+			s.notices = append(s.notices, fmt.Sprintf("rows whose date cannot be read have none, first %.30q on line %d; write 2026-04-20", row.Date, row.Line))
+		}
 	}
-	record.Key = strings.Clone(record.Key) // let go of the rest of the line
-	if len(s.records) == cap(s.records) {
-		s.records = slices.Grow(s.records, len(s.records)) // append's small steps would copy far more
+	if s.layout.Columns != nil {
+		s.values = append(s.values, row.Values)
 	}
-	s.records = append(s.records, record)
-	s.labelOf = append(s.labelOf, s.labelIndex(row))
+	if len(s.rows) == cap(s.rows) {
+		s.rows = slices.Grow(s.rows, len(s.rows)) // append's small steps would copy far more
+	}
+	s.rows = append(s.rows, kept)
 	return nil
 }
 
@@ -111,35 +137,43 @@ func (s *sheet) labelIndex(row format.Row) int32 {
 	return index
 }
 
-func (s *sheet) applyLabels(categories []string) {
-	kept := s.records[:0]
-	for i, record := range s.records {
-		if record.Category = categories[s.labelOf[i]]; record.Category == "" {
-			s.file.skip(s.labels[s.labelOf[i]].line, "no label")
+// applyLabels leaves out the rows without a category, and fills the others' gaps.
+func (s *sheet) applyLabels() {
+	kept := s.rows[:0]
+	for _, row := range s.rows {
+		if s.categories[row.label] == "" {
+			s.file.skip(s.labels[row.label].line, "no label")
 			continue
 		}
-		record.Malicious = record.Category != categoryBenign && record.Category != categoryUnlabelled
-		for c, value := range record.Values {
+		values := s.valuesOf(row)
+		for c, value := range values {
 			if math.IsNaN(float64(value)) {
-				record.Values[c] = 0
+				values[c] = 0
 				s.missing[c]++
 			}
 		}
-		kept = append(kept, record)
+		kept = append(kept, row)
 	}
-	s.records, s.file.Read = kept, len(kept)
-	s.labelAt, s.labelOf = nil, nil
+	s.rows, s.file.Read, s.labelAt = slices.Clone(kept), len(kept), nil
 }
 
-// listNames quotes the first few of many names.
-func listNames(names []string) string {
-	const shown = 6
-	var quoted []string
-	for _, name := range names[:min(len(names), shown)] {
-		quoted = append(quoted, fmt.Sprintf("%.60q", name))
+func (s *sheet) valuesOf(row sheetRow) []float32 {
+	if s.values == nil {
+		return nil
 	}
-	if len(names) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-shown)
+	return s.values[row.value]
+}
+
+func isMalicious(category string) bool {
+	return category != categoryBenign && category != categoryUnlabelled
+}
+
+// appendRecords moves the sheet's rows to records.
+func (s *sheet) appendRecords(records []Record) []Record {
+	for _, row := range s.rows {
+		category := s.categories[row.label]
+		records = append(records, Record{Key: row.key, Values: s.valuesOf(row), Malicious: isMalicious(category), Date: row.date, Category: category, Source: s.file.Name})
 	}
-	return strings.Join(quoted, ", ")
+	s.rows, s.values = nil, nil
+	return records
 }

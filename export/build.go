@@ -44,6 +44,7 @@ type Recipe struct {
 	// FilterRate is each filter's false-hit rate. Zero means 0.0001.
 	FilterRate   float64
 	Block, Allow []Entry
+	RuleLists    []RuleList
 }
 
 // Build has the model label the recipe's records, fills the pair and returns
@@ -76,6 +77,7 @@ func Build(ctx context.Context, r Recipe) (*Bundle, error) {
 	if allow, m.Lists.Allow, err = encodeEntries(r.Allow); err != nil {
 		return nil, fmt.Errorf("allow %w", err)
 	}
+	m.Lists.count(r.RuleLists)
 	if c.grams != nil {
 		if grams, err = c.grams.MarshalBinary(); err != nil {
 			return nil, err

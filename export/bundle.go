@@ -45,8 +45,8 @@ type Bundle struct {
 	classifier *Classifier
 	pair       pair
 	seen       seenRecord
-	// block and allow are the lists' sections.
-	block, allow []byte
+	// block, allow and rules are the lists' sections.
+	block, allow, rules []byte
 }
 
 // Open reads and checks the bundle in a file.

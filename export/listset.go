@@ -52,5 +52,5 @@ func addEntries(to *list.Builder, name string, action list.Action, entries []Ent
 // addLists adds the lists that the bundle was built with.
 func (b *Bundle) addLists(to *list.Builder) error {
 	block, allow := b.Lists()
-	return errors.Join(addEntries(to, BundleList, list.Block, block), addEntries(to, BundleList, list.Allow, allow))
+	return errors.Join(addEntries(to, BundleList, list.Block, block), addEntries(to, BundleList, list.Allow, allow), b.addRuleLists(to))
 }

@@ -24,7 +24,9 @@ type addedSection struct {
 }
 
 // To add a section, add a line here and a row to docs/formats.md.
-var addedSections = []addedSection{}
+var addedSections = []addedSection{
+	{sectionRules, 2, encodeRuleLists, decodeRuleLists},
+}
 
 // An addedContent is something new inside a section of version 1, such as a kind
 // of layer or a field of the manifest that changes verdicts.

@@ -27,6 +27,8 @@ type ExportOptions struct {
 	// URLs holds more keys for the model to label into the pair.
 	URLs         []string
 	Block, Allow []export.Entry
+	// RuleLists are the lists that have more than hosts and pages.
+	RuleLists []export.RuleList
 	// Progress may be nil.
 	Progress func(Progress)
 }
@@ -51,7 +53,7 @@ func (r *Run) Export(ctx context.Context, opts ExportOptions) (*export.Bundle, e
 		return nil, err
 	}
 	asked := opts.apply(r.Settings).bundleOptions(r.Files)
-	asked.URLs, asked.Block, asked.Allow = opts.URLs, opts.Block, opts.Allow
+	asked.URLs, asked.Block, asked.Allow, asked.RuleLists = opts.URLs, opts.Block, opts.Allow, opts.RuleLists
 	return r.preset().bundle.Build(ctx, c, classifier, asked)
 }
 

@@ -25,6 +25,17 @@ func (f *dataFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.benignLabel, "benign-label", "", "the label `VALUE` that means benign, where labels are numbers (default 0) or unknown words")
 }
 
+// registerColumn adds --column to a command that does not have it for its lists.
+func registerColumn(cmd *cobra.Command) {
+	cmd.Flags().String("column", "", "take the URLs of a table or of JSON objects from the column with this `NAME` (default: the likeliest)")
+}
+
+// columnFlag returns the value of --column, if the command has that flag.
+func columnFlag(cmd *cobra.Command) string {
+	column, _ := cmd.Flags().GetString("column")
+	return column
+}
+
 // sources lists the inputs in record order: arguments, --malicious, --benign.
 func (f *dataFlags) sources(args []string) []dataset.Source {
 	var sources []dataset.Source
@@ -52,7 +63,7 @@ const dataFilesShown = 12
 
 // load reads the data and tells the user on standard error what it found.
 func (f *dataFlags) load(cmd *cobra.Command, args []string, allowOneClass bool) (*dataset.Data, error) {
-	options := dataset.Options{Set: f.set, BenignLabel: f.benignLabel, AllowOneClass: allowOneClass, AllowUnlabelled: f.allowUnlabelled}
+	options := dataset.Options{Set: f.set, BenignLabel: f.benignLabel, Column: columnFlag(cmd), AllowOneClass: allowOneClass, AllowUnlabelled: f.allowUnlabelled}
 	data, err := dataset.Load(cmd.Context(), f.sources(args), options)
 	if err != nil {
 		return nil, withFlag(err)

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/export/lists"
 	"github.com/deepbf/deepbf/export/onnx"
 	"github.com/deepbf/deepbf/train"
 )
@@ -42,6 +42,7 @@ validation fitness and size: choosing by test figures makes them too good.`,
 	flags.StringVar(&e.options.Candidate, "candidate", "", "take the candidate with this `ID` in place of the winner")
 	flags.StringArrayVar(&e.block, "block", nil, "list at `PATH` of hosts and URLs to block (repeatable)")
 	flags.StringArrayVar(&e.allow, "allow", nil, "list at `PATH` of hosts and URLs to allow (repeatable)")
+	registerColumn(cmd)
 	flags.StringArrayVar(&e.urls, "urls", nil, "list at `PATH` of more URLs for the model to label into the filters (repeatable)")
 	flags.Float64Var(&e.options.MaxFalsePositiveRate, "max-false-positive-rate", 0,
 		"set the threshold to block at most this `SHARE` of benign validation rows (default: the run's)")
@@ -64,12 +65,11 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 	if err := errors.Join(checkOutput(run, e.bundle), checkOutput(run, e.onnx)); err != nil {
 		return err
 	}
-	if e.options.Block, err = readListEntries(cmd, e.block, dataset.Malicious); err != nil {
-		return err
+	stored, err := lists.ForBundle(cmd.Context(), lists.Config{Block: e.block, Allow: e.allow, Column: columnFlag(cmd), Notify: notifier(cmd)})
+	if err != nil {
+		return withFlag(err)
 	}
-	if e.options.Allow, err = readListEntries(cmd, e.allow, dataset.Benign); err != nil {
-		return err
-	}
+	e.options.Block, e.options.Allow, e.options.RuleLists = stored.Block, stored.Allow, stored.RuleLists
 	if e.options.URLs, err = readKeys(cmd, e.urls); err != nil {
 		return err
 	}

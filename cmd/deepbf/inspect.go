@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/deepbf/deepbf/dataset/summary"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/train"
 	"github.com/deepbf/deepbf/train/report"
@@ -23,19 +22,22 @@ type inspectCommand struct {
 func newInspectCommand() *cobra.Command {
 	var in inspectCommand
 	cmd := &cobra.Command{
-		Use:   "inspect RUN | BUNDLE | DATA...",
-		Short: "Show a run's fitness per generation, a bundle's manifest, or a summary of data",
+		Use:   "inspect RUN | BUNDLE | LIST | DATA...",
+		Short: "Show a run's fitness per generation, a bundle's manifest, or what a list or data holds",
 		Long: `For a run, finished or in progress, inspect shows the fitness per generation and
 the winner; for the folder of --set each, the table of its sets. For a bundle it
 shows the manifest. For data it shows the classes, duplicates, missing cells and
-statistics per column.`,
+statistics per column. For a list it shows what --block would understand: the
+format, the entries of each kind, and the skipped lines by reason.`,
 		Example: `  deepbf inspect runs/phishing
   deepbf inspect runs/phishing --candidates --csv > candidates.csv
   deepbf inspect model.bundle --json
+  deepbf inspect blocklist.txt
   deepbf inspect ISCXURL2016.zip --set spam`,
 		RunE: in.run,
 	}
 	in.data.register(cmd)
+	registerColumn(cmd)
 	cmd.Flags().BoolVar(&in.json, "json", false, "print JSON")
 	cmd.Flags().BoolVar(&in.csv, "csv", false, "print CSV: a run's generations, or the data's columns")
 	cmd.Flags().BoolVar(&in.candidates, "candidates", false, "list a run's candidates in place of its generations")
@@ -150,26 +152,5 @@ func (in *inspectCommand) showBundle(cmd *cobra.Command, path string, bundle *ex
 		return printJSON(cmd.OutOrStdout(), bundle.Manifest())
 	default:
 		return printTables(cmd.OutOrStdout(), func(t *tables) { t.bundle(path, bundle) })
-	}
-}
-
-func (in *inspectCommand) showData(cmd *cobra.Command, args []string) error {
-	if err := in.refuseRunFlags(); err != nil {
-		return err
-	}
-	in.data.allowUnlabelled = true
-	data, err := in.data.load(cmd, args, true)
-	if err != nil {
-		return err
-	}
-	switch s, err := summary.Of(data); {
-	case err != nil:
-		return err
-	case in.json:
-		return printJSON(cmd.OutOrStdout(), s)
-	case in.csv:
-		return s.WriteCSV(cmd.OutOrStdout())
-	default:
-		return s.WriteText(cmd.OutOrStdout())
 	}
 }

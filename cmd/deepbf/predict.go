@@ -51,5 +51,6 @@ Without a bundle, --malicious and --benign use the built-in one.`,
 		},
 	}
 	data.register(cmd)
+	registerColumn(cmd)
 	return cmd
 }

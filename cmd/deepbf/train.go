@@ -64,6 +64,7 @@ are those of the default preset.`,
 	t.data.register(cmd)
 	t.validation.register(flags, "validation")
 	t.test.register(flags, "test")
+	registerColumn(cmd)
 	flags.StringArrayVar(&t.urls, "urls", nil, "list at `PATH` of more URLs for the winner to label into the filters (repeatable)")
 	flags.StringArrayVar(&t.popular, "popular", nil, "list at `PATH` of sites whose home pages are never blocked (repeatable)")
 	t.settings, _ = train.Preset("default") // which exists
@@ -196,16 +197,6 @@ func warnOfIdleThreshold(cmd *cobra.Command, threshold float64) {
 		notify(cmd, "warning: this model blocks nothing, since no threshold catches a malicious validation row "+
 			"within the false-positive rate; add data, train longer, or raise --max-false-positive-rate")
 	}
-}
-
-// readKeys returns the keys of the URLs in lists.
-func readKeys(cmd *cobra.Command, paths []string) ([]string, error) {
-	entries, err := readListEntries(cmd, paths, dataset.Unlabelled)
-	var keys []string
-	for _, entry := range entries {
-		keys = append(keys, entry.Key)
-	}
-	return keys, err
 }
 
 type trainOutput struct {

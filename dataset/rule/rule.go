@@ -17,7 +17,8 @@ const (
 	// Page, the key "example.com/a?id=1", covers one page: with or without a
 	// trailing slash, and with query parameters added after its own.
 	Page Kind = "page"
-	// Range, "192.0.2.0/24", covers the URLs whose host is an address in it.
+	// Range, "192.0.2.0/24", covers the URLs whose host is an address in it. One
+	// that is not aligned has several prefixes, with spaces between them.
 	Range Kind = "range"
 	// Pattern, "||example.com/kit/*.php^", is in adblock syntax. It is spelled as
 	// keys are, without scheme or port, so "|" anchors it at the start of the host.
@@ -36,7 +37,7 @@ const (
 	Plain Syntax = ""
 	// An Adblock exception lifts the rules of its file and of other adblock lists.
 	Adblock Syntax = "adblock"
-	// A DNS exception lifts the rules of its file that are no narrower than itself.
+	// A DNS exception lifts the rules of its file that are wider than itself.
 	DNS Syntax = "dns"
 )
 

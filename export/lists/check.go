@@ -57,14 +57,14 @@ func Check(ctx context.Context, d *detect.Detector, scanner dataset.Scanner, pat
 		}
 		urls = urls[:0]
 		for _, entry := range batch {
-			if urls = append(urls, entry.Text); entry.Err != nil {
-				urls[len(urls)-1] = "" // Text may be only a line's start
+			if urls = append(urls, entry.URL); entry.Err != nil {
+				urls[len(urls)-1] = "" // it may be only a line's start
 			}
 		}
 		results = d.CheckBatch(results[:0], urls)
 		for i, entry := range batch {
-			if entry.Err != nil {
-				results[i].URL, results[i].Error = entry.Text, entry.Err.Error()
+			if results[i].URL = entry.Text; entry.Err != nil {
+				results[i].Error = entry.Err.Error()
 			}
 		}
 		if err := each(results); err != nil {

@@ -42,13 +42,9 @@ func Load(ctx context.Context, cfg Config) (*export.ListSet, error) { return Rel
 // most of its entries is an error, which wraps ErrShrunk.
 func Reload(ctx context.Context, cfg Config, old *export.ListSet) (*export.ListSet, error) {
 	var builder list.Builder
-	infos, err := cfg.read(ctx, func(name string, allow bool) {
-		if allow {
-			builder.File(name, list.Allow)
-		} else {
-			builder.File(name, list.Block)
-		}
-	}, func(r dataset.Rule) error { return builder.Add(r.Rule) })
+	infos, err := cfg.read(ctx,
+		func(name string, allow bool) { builder.File(name, list.ActionOf(allow)) },
+		func(r dataset.Rule) error { return builder.Add(r.Rule) })
 	if err != nil {
 		return nil, err
 	}

@@ -20,7 +20,7 @@ func readARFF(lines *input.Lines, sink Sink) error {
 				return fmt.Errorf("line %d: %w", line.Number, errTooWide)
 			}
 		case "@data":
-			t, err := newARFFTable(names, lines.Peek(sampleLines))
+			t, err := newARFFTable(names, lines.Peek(sampleLines), sink.Column())
 			if err != nil {
 				return fmt.Errorf("line %d: %w", line.Number, err)
 			}
@@ -44,7 +44,7 @@ func attributeName(declaration string) string {
 	return declaration
 }
 
-func newARFFTable(names []string, sample []input.Line) (*table, error) {
+func newARFFTable(names []string, sample []input.Line, wanted string) (*table, error) {
 	if names == nil {
 		return nil, errors.New("no @attribute comes before @data")
 	}
@@ -60,5 +60,5 @@ func newARFFTable(names []string, sample []input.Line) (*table, error) {
 			delimiter = '\t'
 		}
 	}
-	return newTable(names, delimiter, quote, sample)
+	return newTable(names, delimiter, quote, sample, wanted)
 }

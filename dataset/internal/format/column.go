@@ -18,6 +18,9 @@ type column struct {
 	words, flags int
 	// days are the cells that ParseDay reads, numbers among them.
 	days int
+	// holding counts the cells of each kind of URL, and benign the words of that class.
+	holding [paths + 1]int
+	benign  int
 }
 
 var (
@@ -43,7 +46,7 @@ func (c *column) count(text string) {
 		c.days++
 	}
 	value, numeric := parseNumber(text, '.')
-	switch {
+	switch first, _, _ := strings.Cut(text, "\n"); {
 	case numeric && IsMissing(text):
 		c.missing++
 	case numeric:
@@ -51,13 +54,34 @@ func (c *column) count(text string) {
 		if value == 0 || value == 1 || value == -1 {
 			c.flags++
 		}
-	case looksLikeURL(text):
+	case looksLikeURL(first):
 		c.urls++
+		c.holding[contentsOf(first)]++
+	case strings.HasPrefix(text, "/"):
+		c.holding[paths]++
 	case Category(text) != "":
-		c.words++
+		if c.words++; Category(text) == Benign {
+			c.benign++
+		}
 	case date.MatchString(text):
 		c.dates++
 	}
+}
+
+// contents takes a column with some whole URLs for one of those, since a proxy
+// logs only the host of a tunnel.
+func (c column) contents() contents {
+	switch {
+	case c.holding[paths] > c.urls:
+		return paths
+	case c.urls == 0:
+		return noURLs
+	case 10*c.holding[wholeURLs] > c.urls:
+		return wholeURLs
+	case c.holding[bareHosts] > 0:
+		return bareHosts
+	}
+	return addresses
 }
 
 func (c column) mostly(count int) bool { return 2*count > c.rows-c.missing }
@@ -67,7 +91,8 @@ func (c column) holdsNumbers() bool    { return c.mostly(c.numbers) || c.missing
 func (c column) holdsFlags() bool      { return c.flags > 0 && c.flags == c.numbers && c.holdsNumbers() }
 
 // newTable gives each named column its role, from the names and a sample of rows.
-func newTable(names []string, delimiter, quote byte, sample []input.Line) (*table, error) {
+// wanted names the column of URLs, unless it is "".
+func newTable(names []string, delimiter, quote byte, sample []input.Line, wanted string) (*table, error) {
 	if len(names) > maxColumns {
 		return nil, errTooWide
 	}
@@ -79,14 +104,31 @@ func newTable(names []string, delimiter, quote byte, sample []input.Line) (*tabl
 		if feed, ok := feedsByColumn[t.folded[i]]; ok {
 			t.feed = feed
 		}
+		if _, isFlag := withdrawnBy[t.folded[i]]; isFlag {
+			t.flags = append(t.flags, i)
+		}
 	}
 	columns := profile(rows, len(names))
-	t.url = t.findURL(columns)
+	value, kind := t.findIndicators(rows)
+	if t.kind = -1; kind >= 0 && (wanted == "" || fold(wanted) == t.folded[value]) {
+		t.url, t.path, t.kind, t.feed = value, -1, kind, cmp.Or(t.feed, indicatorFeed)
+	} else if err := t.chooseURL(columns, wanted); err != nil {
+		return nil, err
+	}
 	if t.isJPCERT(rows) {
 		t.feed = feed{"jpcert", "phishing"}
 	}
 	t.label = t.findLabel(columns)
 	t.date = t.findDate(columns)
+	if t.label >= 0 {
+		c := columns[t.label]
+		t.verdicts = c.benign > 0 || c.words > 0 && slices.Contains(verdictNames, t.folded[t.label])
+	}
+	for i, name := range t.folded {
+		if i != t.label && slices.Contains(verdictNames, name) {
+			t.otherVerdicts = append(t.otherVerdicts, i)
+		}
+	}
 	if err := t.findFeatures(columns); err != nil {
 		return nil, err
 	}
@@ -114,7 +156,7 @@ func alignNames(names []string, rows [][]cell) []string {
 		return names
 	}
 	columns := profile(rows, len(names)+1)
-	url := slices.IndexFunc(names, func(name string) bool { return slices.Contains(urlNames, fold(name)) })
+	url := BestColumn(names)
 	switch last := columns[len(names)]; {
 	case last.rows == 0:
 	case last.missing == last.rows:
@@ -135,18 +177,8 @@ func (t *table) find(names []string, test func(int) bool) int {
 	return -1
 }
 
-func (t *table) findURL(columns []column) int {
-	if i := t.find(urlNames, func(i int) bool { return columns[i].urls > 0 || columns[i].rows == 0 }); i >= 0 {
-		return i
-	}
-	if i := slices.IndexFunc(columns, column.holdsURLs); i >= 0 {
-		return i
-	}
-	return t.find(urlNames[:1], func(i int) bool { return !columns[i].holdsNumbers() })
-}
-
 func (t *table) findLabel(columns []column) int {
-	if t.feed.name != "" {
+	if t.feed.category != "" {
 		return -1
 	}
 	if i := t.find(labelNames, func(int) bool { return true }); i >= 0 {
@@ -166,7 +198,7 @@ func (t *table) findLabel(columns []column) int {
 	if i := slices.IndexFunc(columns, column.holdsWords); i >= 0 {
 		return i
 	}
-	if i := t.find(likelyLabelNames, func(int) bool { return true }); i >= 0 {
+	if i := t.find(likelyLabelNames, func(i int) bool { return i != t.kind && i != t.url }); i >= 0 {
 		return i
 	}
 	last := len(columns) - 1
@@ -174,7 +206,7 @@ func (t *table) findLabel(columns []column) int {
 		last--
 	}
 	switch c := columns[last]; {
-	case isLexical(t.folded[last]) || last == t.url || isIndexName(t.folded[last]):
+	case isLexical(t.folded[last]) || last == t.url || last == t.kind || last == t.path || isIndexName(t.folded[last]):
 	case t.url < 0 && (c.holdsFlags() || !c.holdsNumbers()), len(columns) == 2 && (c.holdsFlags() || c.numbers+c.dates+c.urls == 0):
 		return last
 	}

@@ -33,6 +33,9 @@ func (h header) names() []string {
 	return names
 }
 
+// soleHostNames can head a list of one column.
+var soleHostNames = strings.Fields("domain domains domainname host hosts hostname fqdn site query qname ip ipaddress cidr")
+
 // namedHeader splits a line if it holds a well-known column name.
 func namedHeader(text string) (best header) {
 	if strings.Contains(text, "://") || looksLikeURL(text) {
@@ -45,8 +48,8 @@ func namedHeader(text string) (best header) {
 				return false // "ur.ls" is a host
 			}
 			name := fold(c.text)
-			return slices.Contains(urlNames, name) ||
-				len(cells) > 1 && (isLexical(name) || slices.Contains(labelNames, name) || slices.Contains(likelyLabelNames, name))
+			return slices.Contains(fullURLNames, name) || slices.Contains(soleHostNames, name) || len(cells) > 1 && (isURLName(c.text) ||
+				slices.Contains(addressNames, name) || feedsByColumn[name].name != "" || isLexical(name) || slices.Contains(labelNames, name) || slices.Contains(likelyLabelNames, name))
 		}) {
 			best = header{cells, delimiter}
 		}
@@ -56,23 +59,27 @@ func namedHeader(text string) (best header) {
 
 // findTable consumes the title and header of a table and returns its plan. It
 // returns nil for a plain list. comment is a header found in the banner, if any.
-func findTable(lines *input.Lines, comment input.Line, wantValues bool) (*table, error) {
-	sample := lines.Peek(sampleLines)
+func findTable(lines *input.Lines, comment input.Line, sink Sink) (*table, error) {
+	sample, wanted := lines.Peek(sampleLines), sink.Column()
+	if h := headerWith(wanted, sample[0].Text); h.cells != nil {
+		lines.Skip(1)
+		return newTable(h.names(), h.delimiter, '"', lines.Peek(sampleLines), wanted)
+	}
 	if at, h := findNamedHeader(sample); at >= 0 {
 		number := sample[at].Number
 		lines.Skip(at + 1)
 		if len(h.cells) == 1 {
 			return nil, nil
 		}
-		t, err := newTable(h.names(), h.delimiter, '"', lines.Peek(sampleLines))
+		t, err := newTable(h.names(), h.delimiter, '"', lines.Peek(sampleLines), wanted)
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", number, err)
 		}
 		return t, nil
 	}
 	if h := namedHeader(comment.Text); len(h.cells) > 1 && len(split(nil, sample[0].Text, h.delimiter, '"')) >= len(h.cells) {
-		if t, err := newTable(h.names(), h.delimiter, '"', sample); err == nil {
-			return t, nil
+		if t, err := newTable(h.names(), h.delimiter, '"', sample, wanted); err == nil || wanted != "" {
+			return t, err
 		}
 	}
 	for _, delimiter := range []byte(delimiters) {
@@ -80,17 +87,28 @@ func findTable(lines *input.Lines, comment input.Line, wantValues bool) (*table,
 		if names == nil {
 			continue
 		}
-		t, err := newTable(names, delimiter, '"', sample[skip:])
+		t, err := newTable(names, delimiter, '"', sample[skip:], wanted)
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", sample[max(skip-1, 0)].Number, err)
 		}
-		if t.url < 0 && !wantValues {
+		if t.url < 0 && !sink.WantsValues() {
 			break // to one who expects URLs, these are bad lines
 		}
 		lines.Skip(skip)
 		return t, nil
 	}
 	return nil, nil
+}
+
+// headerWith splits a line if it holds the name of the column that was asked for.
+func headerWith(name, text string) (best header) {
+	for _, delimiter := range []byte(strings.TrimSuffix(delimiters, " ")) {
+		cells := split(nil, text, delimiter, '"')
+		if name != "" && len(cells) > len(best.cells) && slices.ContainsFunc(cells, func(c cell) bool { return fold(c.text) == fold(name) }) {
+			best = header{cells, delimiter}
+		}
+	}
+	return best
 }
 
 // findNamedHeader returns the widest header above the first row of data.
@@ -225,13 +243,21 @@ func fits(cells []cell, columns []column) bool {
 }
 
 func splitSample(sample []input.Line, delimiter, quote byte) (rows [][]cell) {
-	for _, line := range sample {
-		if text := strings.TrimSpace(line.Text); !line.TooLong && !isBlank(text) && !isComment(text) {
-			if delimiter != ' ' {
-				text = line.Text
-			}
-			rows = append(rows, split(nil, text, delimiter, quote))
+	for len(sample) > 0 {
+		line := sample[0]
+		sample = sample[1:]
+		text := strings.TrimSpace(line.Text)
+		if line.TooLong || isBlank(text) || isComment(text) {
+			continue
+		} else if delimiter != ' ' {
+			text = line.Text
 		}
+		cells := split(nil, text, delimiter, quote)
+		if slices.ContainsFunc(cells, isOpen) {
+			joined, taken := closeQuotes(text, delimiter, quote, func(n int) []input.Line { return sample[:min(n, len(sample))] })
+			cells, sample = split(nil, joined, delimiter, quote), sample[len(taken):]
+		}
+		rows = append(rows, cells)
 	}
 	return rows
 }

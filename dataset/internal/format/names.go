@@ -9,21 +9,25 @@ import (
 
 	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/dataset/lexical"
+	"github.com/deepbf/deepbf/dataset/rule"
 )
 
 // Column names, folded, the likelier first.
 var (
-	urlNames = strings.Fields(`url urls uri link links fullurl rawurl urladdress phishurl phishingurl maliciousurl href
-		webaddress website indicator ioc domain domains domainname host hosts hostname fqdn site`)
 	// A column with one of labelNames is the label, whatever it holds.
 	labelNames = strings.Fields("urltypeobftype label labels class classlabel classification groundtruth")
 	// One with one of likelyLabelNames is, unless a better one is found.
-	likelyLabelNames = strings.Fields("type urltype category status result verdict target y outcome threat tag")
-	indexNames       = strings.Fields("index id idx row rowid rownumber no level0")
+	likelyLabelNames = strings.Fields("type urltype category status result verdict target y outcome threat tag disposition")
+	// One with one of verdictNames says whether a row is malicious, not in what way.
+	verdictNames = slices.Concat(labelNames, strings.Fields("verdict disposition result outcome status decision review assessment"))
+	indexNames   = strings.Fields("index id idx row rowid rownumber no level0")
 )
 
 // fold leaves a name's letters and digits, in lower case.
 func fold(name string) string {
+	if !strings.ContainsFunc(name, func(r rune) bool { return r < 'a' || r > 'z' }) {
+		return name
+	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
@@ -56,8 +60,10 @@ const (
 var categories = func() map[string]string {
 	byWord := map[string]string{}
 	for category, words := range map[string]string{
-		Benign:       "benign legitimate legit good safe clean ham normal harmless trusted allow allowed allowlist whitelist",
-		Malicious:    "malicious bad unsafe harmful evil malign malignant dangerous attack block blocked blocklist blacklist denylist",
+		Benign: `benign legitimate legit good safe clean ham normal harmless trusted allow allowed allowlist whitelist
+			whitelisted allowlisted safelist safelisted falsepositive falsepositives falsealarm fp truenegative knowngood nothreat cleared permitted`,
+		Malicious: `malicious bad unsafe harmful evil malign malignant dangerous attack block blocked blocklist blacklist denylist
+			blacklisted blocklisted denylisted truepositive knownbad compromised botnet botnetcc c2`,
 		"phishing":   "phishing phish phishy",
 		"malware":    "malware malwaredownload ransomware",
 		"spam":       "spam",
@@ -81,18 +87,12 @@ func Category(word string) string { return categories[fold(word)] }
 // name such as "is_phishing", or "" if the name does not say.
 func Asserted(column string) string { return categories[strings.TrimPrefix(fold(column), "is")] }
 
-// feed is a publisher's format, in which all entries have one category.
-type feed struct{ name, category string }
-
-var feedsByColumn = map[string]feed{
-	"phishid":          {"phishtank", "phishing"},
-	"urlhauslink":      {"urlhaus", "malware"},
-	"urlhausreference": {"urlhaus", "malware"},
-}
-
 // looksLikeURL is stricter than canon.Key, which reads "0.5" as an address.
 func looksLikeURL(text string) bool {
-	text = urlRow(text).URL
+	row := urlRow(text)
+	if text = row.URL; row.Rule.Kind != "" {
+		return row.Rule.Kind == rule.Range || text[0] == '*'
+	}
 	if _, err := canon.Key(text); err != nil {
 		return false
 	}

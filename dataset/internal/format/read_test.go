@@ -19,6 +19,8 @@ type collector struct {
 }
 
 func (c *collector) WantsValues() bool         { return c.values }
+func (c *collector) Column() string            { return "" }
+func (c *collector) Foreign(string) error      { return nil }
 func (c *collector) Begin(layout Layout) error { c.layout = layout; return nil }
 func (c *collector) Row(row Row) error         { c.rows = append(c.rows, row); return nil }
 

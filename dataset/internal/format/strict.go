@@ -9,7 +9,7 @@ import (
 )
 
 // ReadStrictly is Read for a sink that owes an answer to every line. Unless the
-// stream opens as a table, JSON, a hosts file or an adblock list, each line
+// stream opens as a table, JSON or a list of rules, each line
 // that is neither blank nor a "#" comment is one row, and no line changes how
 // the others are read.
 func ReadStrictly(stream *input.Stream, sink Sink) (string, error) {
@@ -17,7 +17,7 @@ func ReadStrictly(stream *input.Stream, sink Sink) (string, error) {
 		return Read(stream, sink)
 	}
 	lines := input.NewLines(stream.Reader, stream.Live)
-	if opensAsFormat(lines) {
+	if sink.Column() != "" || opensAsFormat(lines) {
 		return readText(lines, sink)
 	}
 	if err := sink.Begin(Layout{HasURL: true}); err != nil {
@@ -33,6 +33,8 @@ func ReadStrictly(stream *input.Stream, sink Sink) (string, error) {
 			row.Err = lineTooLong
 		} else if cell := nextCell(text, 0, ',', '"'); cell.quoted && cell.end == len(text) {
 			row.URL = cell.text
+		} else if entry := plainRow(text); entry.URL != text && entry.Err == nil && looksLikeURL(entry.URL) {
+			row.URL, row.Written = entry.URL, text
 		}
 		if err := sink.Row(row); err != nil {
 			return plainList, err
@@ -42,7 +44,7 @@ func ReadStrictly(stream *input.Stream, sink Sink) (string, error) {
 }
 
 // formatOpening matches the first line of an adblock list or a ranked list.
-var formatOpening = regexp.MustCompile(`(?i)^(\[(adblock|adguard|ublock).*\]$|! *[a-z ]+: |\|\|[\w.-]+\.\w+[/^$]|1,[\w.-]+\.\w+$)`)
+var formatOpening = regexp.MustCompile(`(?i)^(\[(adblock|adguard|ublock).*\]$|! *[a-z ]+: |1,[\w.-]+\.\w+$)`)
 
 // opensAsFormat waits for no more than the first line below the comments.
 func opensAsFormat(lines *input.Lines) bool {
@@ -54,22 +56,45 @@ func opensAsFormat(lines *input.Lines) bool {
 		}
 		text := strings.TrimSpace(ahead[n-1].Text)
 		if strings.HasPrefix(text, "#") {
-			commentedHeader = len(namedHeader(strings.TrimLeft(text, "# ")).cells) > 1 || commentedHeader
+			commentedHeader = len(namedHeader(uncommented(text)).cells) > 1 || commentedHeader
 			continue
 		}
-		return isHostsLine(text) || formatOpening.MatchString(text) || commentedHeader && !looksLikeURL(text) ||
-			slices.Contains([]string{"url", "urls"}, fold(text)) || headsTable(lines.Peek(n + maxTitleLines)[n-1:])
+		arrived := lines.Peek(n + sampleLines)[n-1:]
+		return opensList(text) || commentedHeader && (!looksLikeURL(text) || strings.Contains(text, "\t")) || fold(text) != "" && len(namedHeader(text).cells) == 1 && len(arrived) > 1 ||
+			fold(text) == "url" || fold(text) == "urls" || headsTable(arrived[:min(len(arrived), maxTitleLines)]) || isMostlyRules(arrived) || isWholeTable(arrived)
 	}
 	return false
 }
 
-// isHostsLine tells a hosts file's line from a log's, which also starts with an address.
-func isHostsLine(text string) bool {
-	address, names := cutHosts(text)
-	return blocks(address) && !slices.ContainsFunc(names, func(name string) bool { return !hostName.MatchString(name) })
+// opensList reports whether a line belongs to a list of rules, and to no list of URLs.
+func opensList(text string) bool {
+	return isHostsLine(text) || isAdblockRule(text) || formatOpening.MatchString(text) || text == "server:" ||
+		slices.ContainsFunc(configFormats, func(f listFormat) bool { return f.owns(text) })
 }
 
-var hostName = regexp.MustCompile(`^[\pL\d_*][\pL\d_.-]*$`)
+// isMostlyRules recognises a list that opens with comments, settings or bare hosts.
+func isMostlyRules(sample []input.Line) bool {
+	rules, entries := countLines(sample, opensList), countLines(sample, isSoundEntry)
+	if first := strings.TrimSpace(sample[0].Text); !isContent(first) || dnsmasqOption.MatchString(first) && strings.Contains(first, "-") {
+		return entries+rules > 0 && all(sample, func(line input.Line) bool {
+			text := strings.TrimSpace(line.Text)
+			return !isContent(text) || opensList(text) || isSoundEntry(text) || isCosmetic(text) || rules > 0 && dnsmasqOption.MatchString(text)
+		}) || 2*rules > len(sample)
+	}
+	return rules > 0 && entries == countLines(sample, isContent) || 2*rules > len(sample)
+}
+
+// isWholeTable recognises a table without a well-known header, if every line fits it.
+func isWholeTable(sample []input.Line) bool {
+	for _, delimiter := range []byte(strings.TrimSuffix(delimiters, " ")) {
+		if names, skip := inferTable(sample, delimiter); names != nil && len(sample) > 1 && skip < 2 {
+			rows := splitSample(sample[skip:], delimiter, '"')
+			columns := profile(rows, len(names))
+			return slices.ContainsFunc(columns, column.holdsURLs) && all(rows, func(row []cell) bool { return fits(row, columns) })
+		}
+	}
+	return false
+}
 
 // headsTable reports whether a header of several columns comes before any URL.
 func headsTable(top []input.Line) bool {

@@ -14,9 +14,17 @@ type table struct {
 	names, folded    []string
 	// url, label and date are column indexes, or -1.
 	url, label, date int
-	features         []int
-	ignored          []string
-	feed             feed
+	// path is the column that completes a url that is only a host, and kind the
+	// one that gives an indicator's type. Either may be -1.
+	path, kind int
+	// flags are the columns that may withdraw an indicator, and otherVerdicts those
+	// beside the label that may clear a row.
+	flags, otherVerdicts []int
+	verdicts             bool
+	notices              []string
+	features             []int
+	ignored              []string
+	feed                 feed
 	// mark is the decimal mark, or 0 while no cell has shown it.
 	mark byte
 }
@@ -24,8 +32,6 @@ type table struct {
 const (
 	tooFewCells  problem = "fewer cells than the header"
 	tooManyCells problem = "more cells than the header"
-	// maxCellLines is how many lines a quoted cell may run over.
-	maxCellLines = 50
 )
 
 func (t *table) format() string {
@@ -39,7 +45,12 @@ func (t *table) format() string {
 }
 
 func (t *table) layout() Layout {
-	layout := Layout{HasURL: t.url >= 0, Ignored: t.ignored}
+	layout := Layout{HasURL: t.url >= 0, Ignored: t.ignored, Verdicts: t.verdicts, Notices: t.notices}
+	// The PhiUSIIL data set has a column that no other has.
+	if slices.Contains(t.folded, "urlsimilarityindex") && t.label >= 0 {
+		layout.BenignLabel = "1"
+		layout.Notices = append(layout.Notices, "this is PhiUSIIL, whose label 1 means legitimate and 0 phishing")
+	}
 	if t.label >= 0 {
 		layout.Label = t.names[t.label]
 		if layout.Label == "" {
@@ -61,6 +72,7 @@ func (t *table) read(lines *input.Lines, sink Sink) error {
 		t.features = nil
 	}
 	var cells []cell
+	var rows []Row
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		row := Row{URL: line.Text, Err: lineTooLong}
 		if !line.TooLong {
@@ -73,56 +85,38 @@ func (t *table) read(lines *input.Lines, sink Sink) error {
 			if t.isHeader(cells) {
 				continue
 			}
+			cells = t.mend(cells, line.Text)
 			if row, err = t.row(cells, line.Text); err != nil {
 				return fmt.Errorf("line %d: %w", line.Number, err)
 			}
 		}
-		row.Line, row.Feed = line.Number, t.feed.category
-		if err := sink.Row(row); err != nil {
-			return err
+		rows = t.appendEntries(rows[:0], row, cells)
+		for _, entry := range rows {
+			entry.Line, entry.Feed, entry.Label, entry.Cleared, entry.Date = line.Number, t.feed.category, row.Label, row.Cleared, row.Date
+			if err := sink.Row(entry); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-// splitRow splits a line, and takes in the following ones if they close a quoted
-// cell and complete the row. A URL has no line breaks, so its quote is a stray.
-func (t *table) splitRow(cells []cell, text string, lines *input.Lines) ([]cell, string) {
-	cells = split(cells, text, t.delimiter, t.quote)
-	if open := slices.IndexFunc(cells, func(c cell) bool { return c.open }); open < 0 || open == t.url || open == t.label {
-		return cells, text
+// appendEntries appends a row, or the entries that its type or the lines of its
+// cell make of it.
+func (t *table) appendEntries(rows []Row, row Row, cells []cell) []Row {
+	switch {
+	case row.Err != nil && !row.Inert:
+	case t.kind >= len(cells) || t.kind >= 0 && t.url >= len(cells):
+		row = Row{URL: row.URL, Err: tooFewCells}
+	case t.kind >= 0:
+		return t.appendIndicators(rows, cells)
+	case row.Values == nil && strings.Contains(row.URL, "\n"):
+		for line := range strings.Lines(row.URL) {
+			rows = append(rows, urlRow(strings.TrimSpace(line)))
+		}
+		return rows
 	}
-	ahead := lines.Peek(maxCellLines)
-	if len(cells) >= len(t.names) && len(ahead) > 0 && t.isRow(ahead[0].Text) {
-		return cells, text
-	}
-	size := len(text)
-	for n, next := range ahead {
-		if size += len(next.Text); size > input.MaxLine {
-			break
-		}
-		if strings.Count(next.Text, string(t.quote))%2 == 0 {
-			continue
-		}
-		parts := []string{text}
-		for _, line := range ahead[:n+1] {
-			parts = append(parts, line.Text)
-		}
-		joined := strings.Join(parts, " ")
-		whole := split(nil, joined, t.delimiter, t.quote)
-		if len(whole) < len(t.names) || slices.ContainsFunc(whole, func(c cell) bool { return c.open }) {
-			break
-		}
-		lines.Skip(n + 1)
-		return whole, joined
-	}
-	return cells, text
-}
-
-// isRow reports whether a line is a row by itself.
-func (t *table) isRow(text string) bool {
-	cells := split(nil, text, t.delimiter, t.quote)
-	return len(cells) >= len(t.names) && (t.url < 0 || looksLikeURL(cells[t.url].text))
+	return append(rows, row)
 }
 
 // isHeader recognises the header again, as joined files have it.
@@ -134,7 +128,6 @@ func (t *table) row(cells []cell, text string) (Row, error) {
 	if len(cells) > maxColumns {
 		return Row{URL: text, Err: tooManyCells}, nil
 	}
-	cells = t.mend(cells, text)
 	needed := max(t.url, t.label)
 	if len(t.features) > 0 {
 		needed = max(needed, t.features[len(t.features)-1])
@@ -147,9 +140,12 @@ func (t *table) row(cells []cell, text string) (Row, error) {
 		return Row{URL: text, Err: tooFewCells}, nil
 	case len(cells) > len(t.names) && t.features != nil:
 		return Row{URL: text, Err: tooManyCells}, nil
+	case t.path >= 0 && t.path < len(cells) && strings.HasPrefix(cells[t.path].text, "/") && !IsMissing(cells[t.url].text):
+		row = urlRow(cells[t.url].text + cells[t.path].text)
 	case t.url >= 0:
-		row = urlRow(cells[t.url].text)
+		row = urlRow(t.feed.mend(cells[t.url].text))
 	}
+	row.Cleared = slices.ContainsFunc(t.otherVerdicts, func(i int) bool { return i < len(cells) && Category(cells[i].text) == Benign })
 	if t.label >= 0 && t.label < len(cells) {
 		row.Label = cells[t.label].text
 	}
@@ -182,7 +178,7 @@ func (t *table) row(cells []cell, text string) (Row, error) {
 // unquoted URL, or are empty.
 func (t *table) mend(cells []cell, text string) []cell {
 	extra := len(cells) - len(t.names)
-	if extra <= 0 {
+	if extra <= 0 || len(cells) > maxColumns {
 		return cells
 	}
 	if t.url >= 0 && !cells[t.url].quoted && !t.endsAtURL(cells, text) {
@@ -199,10 +195,6 @@ func (t *table) mend(cells []cell, text string) []cell {
 // endsAtURL reports whether a row's extra cells come from something after its URL.
 func (t *table) endsAtURL(cells []cell, text string) bool {
 	if t.label > t.url {
-		isLabel := func(c cell) bool {
-			_, numeric := Number(c.text)
-			return numeric || Category(c.text) != ""
-		}
 		return isLabel(cells[t.label]) && !isLabel(cells[t.label+len(cells)-len(t.names)])
 	}
 	// Prose has a space after its commas, and a URL has none.

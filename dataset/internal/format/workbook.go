@@ -102,11 +102,13 @@ func holdsRows(text []byte) bool {
 // rowProbe is a Sink that stops at the first usable row.
 type rowProbe struct{ found bool }
 
-func (*rowProbe) WantsValues() bool  { return true }
-func (*rowProbe) Begin(Layout) error { return nil }
+func (*rowProbe) WantsValues() bool    { return true }
+func (*rowProbe) Column() string       { return "" }
+func (*rowProbe) Foreign(string) error { return nil }
+func (*rowProbe) Begin(Layout) error   { return nil }
 
 func (p *rowProbe) Row(row Row) error {
-	if p.found = row.Err == nil && (row.Values != nil || looksLikeURL(row.URL)); p.found {
+	if p.found = row.Err == nil && (row.Values != nil || looksLikeURL(row.URL)) || row.Rule.Kind != ""; p.found {
 		return io.EOF
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"hash"
 	"io"
 	"strings"
+	"sync/atomic"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -30,14 +31,17 @@ const (
 var errNesting = fmt.Errorf("archives are nested more than %d deep; unpack it first", maxNesting)
 
 // budget counts the bytes of a compressed input before and after unpacking.
-type budget struct{ packed, unpacked int64 }
+// The members of an archive share one, and may be read at the same time.
+type budget struct {
+	packed   int64
+	unpacked atomic.Int64
+}
 
 func (b *budget) spend(n int64) error {
-	b.unpacked += n
-	switch {
-	case b.unpacked > maxUnpacked:
+	switch unpacked := b.unpacked.Add(n); {
+	case unpacked > maxUnpacked:
 		return fmt.Errorf("the decompressed size is past the limit of %d GiB; unpack it first", maxUnpacked>>30)
-	case b.unpacked > max(freeUnpacked, b.packed*maxRatio):
+	case unpacked > max(freeUnpacked, b.packed*maxRatio):
 		return fmt.Errorf("the decompressed size is past the limit of %d times the compressed size; unpack it first", maxRatio)
 	}
 	return nil

@@ -109,13 +109,18 @@ func (b *Builder) addPage(o origin, r rule.Rule) error {
 }
 
 func (b *Builder) addRange(o origin, r rule.Rule) error {
-	prefix, err := netip.ParsePrefix(r.Value)
-	if err != nil {
-		return fmt.Errorf("%.60q is no range of addresses", r.Value)
-	}
-	insert(&b.set.rangeBits[family(prefix.Addr())], prefix.Bits())
 	o.shape = addressRange
-	return b.addDigest(o, rangeDigest(prefix.Masked()), prefix.Masked().String(), r.Text)
+	for value := range strings.FieldsSeq(r.Value) {
+		prefix, err := netip.ParsePrefix(value)
+		if err != nil {
+			return fmt.Errorf("%.60q is no range of addresses", value)
+		}
+		insert(&b.set.rangeBits[family(prefix.Addr())], prefix.Bits())
+		if err := b.addDigest(o, rangeDigest(prefix.Masked()), prefix.Masked().String(), r.Text); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // cutPrefixRule takes apart a pattern that is "||host/path", with nothing but an

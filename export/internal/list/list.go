@@ -23,6 +23,14 @@ const (
 	Block
 )
 
+// ActionOf returns the action of an allow list, or of a block list.
+func ActionOf(allow bool) Action {
+	if allow {
+		return Allow
+	}
+	return Block
+}
+
 // Info describes one list: a file, or a folder or archive of them.
 type Info struct {
 	// Name is the path that the list was read from.

@@ -202,7 +202,7 @@ func (s *Set) stands(h hit, hits []hit) bool {
 		case f.action == Allow:
 			undone = r.file == o.file && !o.important && (r.important || rival.rank > h.rank)
 		case r.syntax == rule.DNS:
-			undone = r.file == o.file && rival.rank >= h.rank
+			undone = r.file == o.file && rival.rank > h.rank
 		default:
 			undone = r.reaches(o, s.files) && (r.important || !o.important)
 		}

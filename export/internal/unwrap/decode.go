@@ -8,7 +8,7 @@ import (
 
 func hasScheme(url string) bool {
 	scheme, _, found := strings.Cut(url, ":")
-	return found && slices.Contains([]string{"http", "https", "ftp"}, strings.ToLower(scheme))
+	return found && slices.Contains([]string{"http", "https", "ftp", "hxxp", "hxxps"}, strings.ToLower(scheme))
 }
 
 // withScheme keeps the texts that are absolute URLs.
@@ -140,11 +140,11 @@ func ampCache(w wrapper) []string {
 }
 
 func ampTarget(text string) []string {
-	if host, _, _ := strings.Cut(text, "/"); strings.Contains(host, "%") {
+	if host, _, _ := strings.Cut(strings.TrimPrefix(text, "s/"), "/"); strings.Contains(host, "%") {
 		text = unescape(text)
 	}
 	text, secure := strings.CutPrefix(text, "s/")
-	switch host, _, _ := strings.Cut(unescape(text), "/"); {
+	switch host, _, _ := strings.Cut(text, "/"); {
 	case hasScheme(text):
 		return []string{text}
 	case !strings.Contains(host, "."):

@@ -34,6 +34,7 @@ type Options struct {
 	// URLs holds keys, besides the corpus's, for the model to label into the pair.
 	URLs         []string
 	Block, Allow []export.Entry
+	RuleLists    []export.RuleList
 }
 
 // Build sets the threshold on the validation rows, then measures the three splits
@@ -41,7 +42,7 @@ type Options struct {
 func (m Method) Build(ctx context.Context, c *split.Corpus, classifier *export.Classifier, opts Options) (*export.Bundle, error) {
 	contents := export.Recipe{
 		Classifier: classifier, TrueLabels: opts.TrueLabels, FilterKind: m.FilterKind, FilterRate: opts.FilterRate,
-		Block: opts.Block, Allow: opts.Allow,
+		Block: opts.Block, Allow: opts.Allow, RuleLists: opts.RuleLists,
 		Training: export.Training{Preset: opts.Preset, Seed: opts.Seed, Threshold: fit.EvenThreshold, Warnings: c.Warnings(opts.MaxFalsePositiveRate)},
 	}
 	for _, file := range opts.Files {

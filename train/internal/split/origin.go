@@ -2,6 +2,7 @@ package split
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/deepbf/deepbf/dataset"
 )
@@ -26,7 +27,9 @@ type labelledKey struct {
 func labelledKeys(lists ...[]dataset.Record) (keys []labelledKey) {
 	for _, list := range lists {
 		for _, r := range list {
-			keys = append(keys, labelledKey{r.FilterKey(), r.Malicious})
+			// The first release read PhishTank's "&amp;" as part of the URL.
+			key, _, _ := strings.Cut(r.FilterKey(), "&")
+			keys = append(keys, labelledKey{key, r.Malicious})
 		}
 	}
 	return keys
