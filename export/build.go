@@ -29,6 +29,9 @@ type Recipe struct {
 	// Records is the training and validation data. It fills the pair, and the
 	// bundle remembers its URLs and sites.
 	Records []Record
+	// Remembered holds the distinct keys of training and validation data that would make the
+	// pair too large. The bundle only remembers them, and their sites.
+	Remembered []string
 	// Extra holds labelled records that only fill the pair.
 	Extra []Record
 	// URLs holds canonical keys without labels. They get the model's verdict.
@@ -64,7 +67,7 @@ func Build(ctx context.Context, r Recipe) (*Bundle, error) {
 	network := c.network
 	m := Manifest{
 		FormatVersion: int(version), Architecture: network.Architecture(), Parameters: len(network.Weights()),
-		Classes: []string{"benign", "malicious"}, Features: c.spec, Scaler: c.scaler, Training: r.Training,
+		Classes: []string{"benign", "malicious"}, Features: c.spec, Text: c.text.info(), Scaler: c.scaler, Training: r.Training,
 	}
 	sections, err := r.pretrain(ctx, &m)
 	if err != nil {
@@ -127,8 +130,11 @@ func (r *Recipe) pretrain(ctx context.Context, m *Manifest) ([]section, error) {
 	f.Benign.MinThreshold, f.Benign.MaxThreshold = v.aboveAllowed, maxThreshold
 
 	var seen seenRecord
-	seen, m.Seen = recordSeen(r.Records, r.Classifier.spec.Rules(), &p, v)
+	seen, m.Seen = recordSeen(r.Records, r.Remembered, r.Classifier.spec.Rules(), &p, v)
 	m.Seen.URLErrorRate = f.Malicious.ExpectedRate + f.Benign.ExpectedRate
+	if len(r.Remembered) > 0 {
+		m.Seen.URLErrorRate += 1.0 / (1 << rememberedPrecision)
+	}
 	return []section{
 		{sectionMalicious, malicious}, {sectionBenign, benign}, {sectionPopular, popular}, {sectionCleared, cleared},
 		{sectionSites, seen.sites.Encode()}, {sectionUnseen, seen.unseen.Encode()}, {sectionSeen, seen.seen.Encode()},

@@ -43,6 +43,7 @@ type Bundle struct {
 	file       []byte
 	manifest   Manifest
 	classifier *Classifier
+	text       Text
 	pair       pair
 	seen       seenRecord
 	// block, allow and rules are the lists' sections.
@@ -120,7 +121,7 @@ func Decode(file []byte) (*Bundle, error) {
 		{sectionBenign, filterIn(&b.pair.benign)},
 		{sectionPopular, setIn(&b.pair.popular)},
 		{sectionCleared, setIn(&b.pair.cleared)},
-		{sectionSites, setIn(&b.seen.sites)},
+		{sectionSites, func(data []byte) (err error) { b.seen.sites, err = sketch.DecodeLater(data); return err }},
 		{sectionUnseen, setIn(&b.seen.unseen)},
 		{sectionSeen, setIn(&b.seen.seen)},
 		{sectionBlock, func(data []byte) error { b.block = data; return nil }},
@@ -164,11 +165,11 @@ func (b *Bundle) decodeWeights(data []byte, grams *ngram.Model) error {
 		}
 	}
 	m := &b.manifest
-	network, err := model.NewNetwork(m.Architecture, model.Side(m.Features.Width()), weights)
+	network, err := model.NewNetwork(m.Architecture, model.Side(m.Features.Cells()), weights)
 	if err != nil {
 		return err
 	}
-	b.classifier, err = NewClassifier(m.Features, m.Scaler, network, grams)
+	b.classifier, err = NewTextClassifier(m.Features, m.Scaler, network, grams, b.text)
 	return err
 }
 

@@ -42,6 +42,7 @@ type Classifier struct {
 	scaler  *model.Scaler
 	network *model.Network
 	grams   *ngram.Model
+	text    Text
 	// extractor is nil if the model cannot judge URLs, and noURLs says why.
 	extractor *feature.Extractor
 	noURLs    error
@@ -52,13 +53,18 @@ type Classifier struct {
 const batchRows = 32
 
 type batch struct {
-	inputs []float32
-	logits [batchRows]float32
+	inputs          []float32
+	values          []float32 // of one record
+	logits, offsets [batchRows]float32
 }
 
 // NewClassifier joins the parts of a trained model. grams is nil unless the
 // spec asks for n-gram scores.
 func NewClassifier(spec feature.Spec, scaler *model.Scaler, network *model.Network, grams *ngram.Model) (*Classifier, error) {
+	return NewTextClassifier(spec, scaler, network, grams, Text{})
+}
+
+func newClassifier(spec feature.Spec, scaler *model.Scaler, network *model.Network, grams *ngram.Model, t Text) (*Classifier, error) {
 	if scaler == nil || network == nil {
 		return nil, errors.New("a classifier needs a scaler and a network")
 	}
@@ -66,14 +72,16 @@ func NewClassifier(spec feature.Spec, scaler *model.Scaler, network *model.Netwo
 		return nil, err
 	}
 	side := network.Side()
-	if scaler.Width() != spec.Width() || side != model.Side(spec.Width()) {
-		return nil, fmt.Errorf("%d features do not fit a scaler of %d columns and a %d×%d grid", spec.Width(), scaler.Width(), side, side)
+	if scaler.Width() != spec.Cells() || side != model.Side(spec.Cells()) {
+		return nil, fmt.Errorf("%d features do not fit a scaler of %d columns and a %d×%d grid", spec.Cells(), scaler.Width(), side, side)
 	}
 	if spec.NGrams != (grams != nil) {
 		return nil, errors.New("the features and the n-gram weights do not belong together")
 	}
-	c := &Classifier{spec: spec, scaler: scaler, network: network, grams: grams}
-	c.batches.New = func() any { return &batch{inputs: make([]float32, batchRows*side*side)} }
+	c := &Classifier{spec: spec, scaler: scaler, network: network, grams: grams, text: t}
+	c.batches.New = func() any {
+		return &batch{inputs: make([]float32, batchRows*side*side), values: make([]float32, spec.Width())}
+	}
 	var err error
 	if c.extractor, err = feature.NewExtractor(spec, grams); err != nil {
 		c.noURLs = fmt.Errorf("this model cannot judge URLs: %w", err)
@@ -161,13 +169,15 @@ func (c *Classifier) score(dst []float64, fill func(row []float32, i int)) {
 	for start := 0; start < len(dst); start += batchRows {
 		rows := min(batchRows, len(dst)-start)
 		for i := range rows {
-			row := b.inputs[i*cells : (i+1)*cells]
-			fill(row, start+i)
-			c.scaler.Apply(row, row)
+			fill(b.values, start+i)
+			if c.text.Encoder != nil {
+				b.offsets[i] = c.readText(b.values)
+			}
+			c.scaler.Apply(b.inputs[i*cells:(i+1)*cells], b.values)
 		}
 		c.network.Logits(b.logits[:rows], b.inputs[:rows*cells])
 		for i, logit := range b.logits[:rows] {
-			dst[start+i] = sigmoid(float64(logit))
+			dst[start+i] = sigmoid(float64(logit + b.offsets[i]))
 		}
 	}
 	c.batches.Put(b)

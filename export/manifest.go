@@ -19,6 +19,8 @@ type Manifest struct {
 	// Classes names the network's outputs, in order.
 	Classes  []string     `json:"classes"`
 	Features feature.Spec `json:"features"`
+	// Text is nil unless the model has a text encoder.
+	Text *TextInfo `json:"text,omitempty"`
 	Training
 	Filters Filters       `json:"filters"`
 	Lists   Lists         `json:"lists"`
@@ -38,6 +40,19 @@ type Training struct {
 	Warnings  []string   `json:"warnings,omitempty"`
 	// Curve is the trade between detection and false blocks on validation data.
 	Curve []metrics.Point `json:"curve,omitempty"`
+	// Kinds is empty unless the curve goes by the worst kind of traffic.
+	Kinds []KindRate `json:"kinds,omitempty"`
+}
+
+// KindRate is the share of one kind's validation rows that the threshold blocks.
+type KindRate struct {
+	Name      string  `json:"name"`
+	Malicious bool    `json:"malicious"`
+	Rows      int     `json:"rows"`
+	Blocked   float64 `json:"blocked"`
+	// BlockedAsHosts is the share of a benign kind that is blocked where only the
+	// host's name is seen.
+	BlockedAsHosts float64 `json:"blocked_as_hosts,omitempty"`
 }
 
 // Metrics holds the model's own figures on each part of the split.
@@ -52,6 +67,8 @@ type DataFile struct {
 	Name   string `json:"name"`
 	SHA256 string `json:"sha256"`
 	Rows   int    `json:"rows"`
+	// Kind is the kind of traffic or of attack that a recipe gave the file.
+	Kind string `json:"kind,omitempty"`
 }
 
 // Filters describes the pre-trained pair.

@@ -10,11 +10,12 @@ import (
 
 // The precisions of the bundle's sets: each errs on one key in 2^precision.
 const (
-	popularPrecision = 20
-	clearedPrecision = 32
-	sitesPrecision   = 10
-	unseenPrecision  = 6
-	seenPrecision    = 22
+	popularPrecision    = 20
+	clearedPrecision    = 32
+	sitesPrecision      = 10
+	unseenPrecision     = 6
+	rememberedPrecision = 7
+	seenPrecision       = 22
 )
 
 // seenRecord tells which URLs and sites were in the training data. The pair of
@@ -33,11 +34,31 @@ type seenRecord struct {
 	unseen sketch.Set
 	// seen holds the data's keys that are popular, or that unseen hits by chance.
 	seen sketch.Set
+	// remembered holds the data's keys that were kept out of the pair.
+	remembered sketch.Set
+}
+
+var rememberedSection = addedSection{
+	name: "remembered", since: 2,
+	encode: func(r *Recipe) ([]byte, error) {
+		if len(r.Remembered) == 0 {
+			return nil, nil
+		}
+		set := sketch.New(r.Remembered, rememberedPrecision)
+		return set.Encode(), nil
+	},
+	decode: func(b *Bundle, data []byte) (err error) {
+		b.seen.remembered, err = sketch.DecodeLater(data)
+		return err
+	},
 }
 
 // SeenURL reports whether a canonical key, or the filter key of a table row,
 // was in the training or validation data. [Seen] gives the error rate.
 func (b *Bundle) SeenURL(key string) bool {
+	if b.seen.remembered.Has(key) {
+		return true
+	}
 	if b.pair.isPopular(key) || b.seen.unseen.Has(key) {
 		return b.seen.seen.Has(key)
 	}
@@ -49,13 +70,16 @@ func (b *Bundle) SeenURL(key string) bool {
 func (b *Bundle) SeenSite(site string) bool { return b.seen.sites.Has(site) }
 
 // recordSeen makes the record of the data, given the keys that fill the filters.
-func recordSeen(data []Record, rules canon.Rules, p *pair, filled *verdicts) (seenRecord, Seen) {
+func recordSeen(data []Record, remembered []string, rules canon.Rules, p *pair, filled *verdicts) (seenRecord, Seen) {
 	keys, sites := map[string]bool{}, map[string]bool{}
 	for _, r := range data {
 		keys[r.filterKey()] = true
 		if r.Key != "" {
 			sites[rules.Site(r.Key)] = true
 		}
+	}
+	for _, key := range remembered {
+		sites[rules.Site(key)] = true
 	}
 	unseen := slices.DeleteFunc(slices.Concat(filled.malicious, filled.benign), func(key string) bool { return keys[key] })
 	record := seenRecord{
@@ -69,5 +93,5 @@ func recordSeen(data []Record, rules canon.Rules, p *pair, filled *verdicts) (se
 		}
 	}
 	record.seen = sketch.New(seen, seenPrecision)
-	return record, Seen{URLs: len(keys), Sites: len(sites), SiteErrorRate: record.sites.Rate()}
+	return record, Seen{URLs: len(keys) + len(remembered), Sites: len(sites), SiteErrorRate: record.sites.Rate()}
 }

@@ -26,6 +26,8 @@ type addedSection struct {
 // To add a section, add a line here and a row to docs/formats.md.
 var addedSections = []addedSection{
 	{sectionRules, 2, encodeRuleLists, decodeRuleLists},
+	textSection,
+	rememberedSection,
 }
 
 // An addedContent is something new inside a section of version 1, such as a kind

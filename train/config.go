@@ -20,6 +20,8 @@ type Config struct {
 	URLs []string
 	// Popular holds the keys of home pages that the bundle never blocks.
 	Popular []string
+	// Sources describes files of the data to the web preset. It may lack some.
+	Sources []Source
 
 	// Dir is the run directory. Empty means one under "runs" that is named after
 	// the data and the settings.
@@ -45,6 +47,7 @@ type Stage string
 
 // The stages, in their order.
 const (
+	Encoding  Stage = "text encoder"
 	Searching Stage = "search"
 	Finishing Stage = "final training"
 )
@@ -52,7 +55,7 @@ const (
 // Progress is how far a stage has come.
 type Progress struct {
 	Stage Stage
-	// Done of Total generations or epochs are finished; Done counts parts too.
+	// Done of Total generations, epochs or percent are finished; Done counts parts too.
 	Done  float64
 	Total int
 	// Best is the best validation fitness of the stage so far.

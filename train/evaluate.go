@@ -27,7 +27,13 @@ type Evaluation struct {
 	// Categories and Sources hold the results per label and per file.
 	Categories []Slice `json:"categories"`
 	Sources    []Slice `json:"sources"`
-	Seen       Seen    `json:"seen"`
+	// Kinds is per kind of traffic or of attack, as the bundle's recipe named it, and
+	// else per file. Months is the dated malicious rows. In both, the shares at 1% and
+	// 0.1% are at the thresholds that no benign kind exceeds. Each is empty where
+	// there is only one benign kind, or one month.
+	Kinds  []Slice `json:"kinds,omitempty"`
+	Months []Slice `json:"months,omitempty"`
+	Seen   Seen    `json:"seen"`
 	// UnseenSites is the model alone on the URLs whose site it was not trained
 	// on. It is nil if that is all of them or none.
 	UnseenSites *metrics.Report `json:"unseen_sites,omitempty"`
@@ -126,6 +132,7 @@ func evaluate(ctx context.Context, b *export.Bundle, policy export.Policy, siteO
 	e.WholeBundle = confusion.Verdicts()
 	e.Categories = e.slices(s.Samples, judgements, func(i int) string { return records[i].Category })
 	e.Sources = e.slices(s.Samples, judgements, func(i int) string { return records[i].Source })
+	e.addKinds(b, records, s.Samples, judgements)
 
 	urls, sites := map[string]bool{}, map[string]bool{}
 	var unseen []metrics.Sample

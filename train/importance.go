@@ -29,7 +29,7 @@ type FeatureImportance struct {
 }
 
 func (p *pipeline) importance(ctx context.Context, b *export.Bundle) (*Importance, error) {
-	names := b.Classifier().Spec().Names()
+	names := b.Classifier().Spec().CellNames()
 	effects, rows, err := importance.Measure(ctx, b.Classifier().Network(), p.problem.Validation, len(names),
 		b.Manifest().Threshold, p.Settings.Search.Seed, p.Workers)
 	if err != nil {

@@ -27,6 +27,8 @@ type preset struct {
 	search   search.Method
 	final    final.Method
 	bundle   bundle.Method
+	// traffic heeds kinds of sources, and keeps popular pages out of the figures.
+	traffic bool
 }
 
 // presets holds every revision of every preset, the later after the earlier.
@@ -119,13 +121,5 @@ func web0() preset {
 		Recipe: always(fit.Recipe{Rate: 3e-3, Anneal: true, WeightDecay: 0.05, Averaging: 0.1}),
 		Better: final.HigherFitness,
 	}
-	return p
-}
-
-// web1 averages its weights from the fourth of its ten epochs on.
-func web1() preset {
-	p := web0()
-	p.defaults.Revision = 1
-	p.final.Recipe = always(fit.Recipe{Rate: 3e-3, Anneal: true, WeightDecay: 0.05, Averaging: 0.3})
 	return p
 }

@@ -16,6 +16,7 @@ type splitRows struct {
 func (p *pipeline) split(s Settings, versions split.Versions) (*splitRows, error) {
 	opts := split.Options{SplitOptions: s.splitOptions(), ByDate: s.SplitBy == splitByDate, Given: p.given}
 	opts.ByFeatures = !p.preset.inputs.Spec(p.Data.Columns).NGrams
+	opts.Traffic = p.traffic(s)
 	if versions.FirstRelease() {
 		opts.Version = 1
 	}

@@ -41,6 +41,13 @@ type Settings struct {
 	// training: "recent-*.txt=3,old.csv=0.5". The first pattern that matches a
 	// file's name applies.
 	SourceWeights string `json:"source_weights,omitempty"`
+	// Encoder is the shape of the web preset's text encoder; empty means that it is
+	// searched for. EncoderPasses is how often it goes over the training rows.
+	Encoder       string `json:"encoder,omitempty"`
+	EncoderPasses int    `json:"encoder_passes,omitempty"`
+	// Until, such as "2025-12-31", makes the web preset test on the later rows and on
+	// no others. Malicious rows without a date are then left out.
+	Until string `json:"until,omitempty"`
 	// MaxFalsePositiveRate sets the threshold on the validation rows. Zero means
 	// a threshold of 0.5.
 	MaxFalsePositiveRate float64 `json:"max_false_positive_rate"`

@@ -29,6 +29,15 @@ type Slice struct {
 
 // slices cuts the samples by class and by the name of each.
 func (e *Evaluation) slices(samples []metrics.Sample, judgements []export.Judgement, nameOf func(i int) string) []Slice {
+	thresholds := [2]float64{math.NaN(), math.NaN()}
+	if len(e.ROC) > 0 {
+		thresholds = [2]float64{metrics.Within(e.ROC, 0.01).Threshold, metrics.Within(e.ROC, 0.001).Threshold}
+	}
+	return e.slicesAt(thresholds, samples, judgements, nameOf)
+}
+
+// slicesAt takes the thresholds for 1% and 0.1%, which may be NaN.
+func (e *Evaluation) slicesAt(thresholds [2]float64, samples []metrics.Sample, judgements []export.Judgement, nameOf func(i int) string) []Slice {
 	type cut struct {
 		class int
 		name  string
@@ -45,12 +54,12 @@ func (e *Evaluation) slices(samples []metrics.Sample, judgements []export.Judgem
 	for _, c := range slices.SortedFunc(maps.Keys(cuts), func(a, b cut) int {
 		return cmp.Or(cmp.Compare(a.class, b.class), cmp.Compare(a.name, b.name))
 	}) {
-		all = append(all, e.slice(c.name, cuts[c], samples, judgements))
+		all = append(all, e.slice(c.name, cuts[c], thresholds, samples, judgements))
 	}
 	return all
 }
 
-func (e *Evaluation) slice(name string, rows []int, samples []metrics.Sample, judgements []export.Judgement) Slice {
+func (e *Evaluation) slice(name string, rows []int, thresholds [2]float64, samples []metrics.Sample, judgements []export.Judgement) Slice {
 	share := func(blocked func(row int) bool) metrics.Rate {
 		count := 0
 		for _, row := range rows {
@@ -60,11 +69,10 @@ func (e *Evaluation) slice(name string, rows []int, samples []metrics.Sample, ju
 		}
 		return metrics.Rate(count) / metrics.Rate(len(rows))
 	}
-	at := func(falsePositiveRate float64) metrics.Rate {
-		if len(e.ROC) == 0 {
-			return metrics.Rate(math.NaN())
+	at := func(threshold float64) metrics.Rate {
+		if math.IsNaN(threshold) {
+			return metrics.Rate(threshold)
 		}
-		threshold := metrics.Within(e.ROC, falsePositiveRate).Threshold
 		return share(func(row int) bool { return samples[row].Score >= threshold })
 	}
 	own := make([]metrics.Sample, len(rows))
@@ -84,7 +92,7 @@ func (e *Evaluation) slice(name string, rows []int, samples []metrics.Sample, ju
 		Name: name, Malicious: own[0].Malicious, Rows: len(rows),
 		Blocked: report.FalsePositiveRate, Interval: report.Intervals.FalsePositiveRate,
 		BlockedByBundle:   share(func(row int) bool { return judgements[row].Blocked }),
-		BlockedAt1Percent: at(0.01), BlockedAt1PerMille: at(0.001),
+		BlockedAt1Percent: at(thresholds[0]), BlockedAt1PerMille: at(thresholds[1]),
 	}
 	if s.Malicious {
 		s.Blocked, s.Interval = report.Recall, report.Intervals.Recall

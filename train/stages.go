@@ -18,6 +18,7 @@ func (p *pipeline) inputOptions() inputs.Options {
 	return inputs.Options{
 		Seed: p.Settings.Search.Seed, SourceWeights: p.Settings.SourceWeights,
 		Cache: p.dir().Path(store.InputsFolder), ReadOnly: p.readOnly, Workers: p.Workers, Notice: p.notice,
+		Text: p.textOptions(),
 	}
 }
 

@@ -74,8 +74,8 @@ func (p *pipeline) check() (err error) {
 	}
 	s.Revision = p.preset.defaults.Revision
 	spec := p.preset.inputs.Spec(p.Data.Columns)
-	s.Search.Side = model.Side(spec.Width())
-	if err := errors.Join(s.validate(), p.preset.inputs.Check(p.Data.Records, p.inputOptions())); err != nil {
+	s.Search.Side = model.Side(spec.Cells())
+	if err := errors.Join(s.validate(), p.checkTraffic(), p.preset.inputs.Check(p.Data.Records, p.inputOptions())); err != nil {
 		return err
 	}
 	if len(p.URLs)+len(p.Popular) > 0 && !spec.NGrams {

@@ -9,6 +9,7 @@ import (
 	"github.com/deepbf/deepbf/train/internal/fit"
 	"github.com/deepbf/deepbf/train/internal/search"
 	"github.com/deepbf/deepbf/train/internal/store"
+	"github.com/deepbf/deepbf/train/internal/web"
 )
 
 // payloadVersion is 2 since a worker must heed the revision.
@@ -19,26 +20,31 @@ type payload struct {
 	Preset   string `json:"preset"`
 	Revision int    `json:"revision,omitempty"`
 	fit.Problem
+	// Trials, if not nil, is for the search of a text encoder, and stands alone.
+	Trials *web.Trials `json:"trials,omitempty"`
 }
 
 // NewTrainFunc returns the function that scores candidates for the payload that
 // [Config.Evaluator] was given, as the run's own workers would.
 func NewTrainFunc(payload []byte) (evolve.TrainFunc, error) {
-	candidates, err := readPayload(payload)
+	train, err := readPayload(payload)
 	if err != nil {
 		return nil, fmt.Errorf("the training data: %w", err)
 	}
-	return candidates.Train, nil
+	return train, nil
 }
 
-func readPayload(text []byte) (search.Candidates, error) {
+func readPayload(text []byte) (evolve.TrainFunc, error) {
 	var sent payload
 	if err := store.Unseal(text, payloadVersion, &sent); err != nil {
-		return search.Candidates{}, err
+		return nil, err
 	}
 	p, err := recordedPreset(sent.Preset, sent.Revision)
+	if sent.Trials != nil {
+		return sent.Trials.Score, err
+	}
 	sent.Fitness = p.fitness
-	return search.Candidates{Method: p.search, Problem: &sent.Problem}, cmp.Or(err, sent.Check())
+	return search.Candidates{Method: p.search, Problem: &sent.Problem}.Train, cmp.Or(err, sent.Check())
 }
 
 // connect returns the run's own workers, or its Config's evaluator.
@@ -46,7 +52,7 @@ func (p *pipeline) connect(ctx context.Context, c search.Candidates) (evolve.Eva
 	if p.Evaluator == nil {
 		return evolve.Local(p.Workers, c.Train), func() error { return nil }, nil
 	}
-	text, err := store.Seal(payloadVersion, payload{p.Settings.Preset, p.Settings.Revision, *c.Problem})
+	text, err := store.Seal(payloadVersion, payload{Preset: p.Settings.Preset, Revision: p.Settings.Revision, Problem: *c.Problem})
 	if err != nil {
 		return nil, nil, err
 	}

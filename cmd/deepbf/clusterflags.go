@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
 	"os"
 	"strings"
 
@@ -82,6 +83,10 @@ func (c *clusterFlags) evaluator(cmd *cobra.Command, workers int) (clusterOpener
 		run, err := cluster.Open(ctx, cfg, payload, local)
 		if err != nil {
 			return nil, nil, err
+		}
+		if address, err := url.Parse(run.URL()); err == nil && strings.HasSuffix(cfg.Listen, ":0") {
+			// A run may search twice, and its workers come back to the port that they know.
+			cfg.Listen = strings.TrimSuffix(cfg.Listen, "0") + address.Port()
 		}
 		notify(cmd, "workers can join with: deepbf worker --nats "+run.URL())
 		return run, run.Close, nil

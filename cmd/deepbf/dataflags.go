@@ -68,6 +68,11 @@ func (f *dataFlags) load(cmd *cobra.Command, args []string, allowOneClass bool) 
 	if err != nil {
 		return nil, withFlag(err)
 	}
+	describeData(cmd, data)
+	return data, nil
+}
+
+func describeData(cmd *cobra.Command, data *dataset.Data) {
 	var read, skipped, duplicates int
 	for _, file := range data.Files {
 		read, skipped, duplicates = read+file.Read, skipped+file.Skipped, duplicates+file.Duplicates
@@ -81,5 +86,4 @@ func (f *dataFlags) load(cmd *cobra.Command, args []string, allowOneClass bool) 
 	for _, notice := range data.Notices {
 		notify(cmd, notice)
 	}
-	return data, nil
 }

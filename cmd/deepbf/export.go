@@ -98,7 +98,7 @@ func (e *exportCommand) writeONNX(cmd *cobra.Command, bundle *export.Bundle) err
 		return err
 	}
 	if bundle.Classifier().Spec().NGrams {
-		notify(cmd, "the last two inputs of this ONNX graph are n-gram scores, which the graph does not compute: \"deepbf features --bundle\" writes whole rows")
+		notify(cmd, "the last inputs of this ONNX graph come from the n-gram weights and other tables of the bundle, which the graph lacks: \"deepbf features --bundle\" writes whole rows")
 	}
 	return writeOutput(e.onnx, file)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/model/metrics"
 	"github.com/deepbf/deepbf/train"
 )
 
@@ -87,16 +88,22 @@ func (t *tables) bundle(path string, bundle *export.Bundle) {
 	t.row("Preset", fmt.Sprintf("%s, seed %d", m.Preset, m.Seed))
 	t.row("Threshold", fmt.Sprintf("%.6g", m.Threshold))
 	features := fmt.Sprintf("%d columns", len(m.Features.Columns))
-	if m.Features.NGrams {
+	if m.Text != nil {
+		features += ", an n-gram score and a text encoder's score"
+	} else if m.Features.NGrams {
 		features += " and 2 n-gram scores"
 	}
 	t.row("Features", features)
+	if m.Text != nil {
+		t.row("Text encoder", fmt.Sprintf("%s, %d parameters; bare hosts move by %+.2f log-odds", m.Text.Shape, m.Text.Parameters, m.Text.BareHostOffset))
+	}
 	if err := bundle.Classifier().CanJudgeURLs(); err != nil {
 		t.row("", err.Error())
 	}
 	t.row("Lists", fmt.Sprintf("%d to block, %d to allow", m.Lists.Block, m.Lists.Allow))
 	t.row()
 	t.splits(m.Metrics)
+	t.kindRates(m.Kinds)
 	t.row()
 	t.filters(m.Filters)
 	if len(m.Data) > 0 {
@@ -107,4 +114,18 @@ func (t *tables) bundle(path string, bundle *export.Bundle) {
 		}
 	}
 	t.warnings(m.Warnings)
+}
+
+func (t *tables) kindRates(kinds []export.KindRate) {
+	for i, k := range kinds {
+		if i == 0 {
+			t.row()
+			t.row("Validation kind", "Class", "Rows", "Blocked", "As bare hosts")
+		}
+		if k.Malicious {
+			t.row(k.Name, "malicious", strconv.Itoa(k.Rows), metrics.Rate(k.Blocked).String())
+		} else {
+			t.row(k.Name, "benign", strconv.Itoa(k.Rows), metrics.Rate(k.Blocked).String(), metrics.Rate(k.BlockedAsHosts).String())
+		}
+	}
 }

@@ -56,7 +56,9 @@ func (d *progressDisplay) show(p train.Progress) {
 		// Its epochs are those of several networks together, so a share says more.
 		text, milestone = fmt.Sprintf("%s %d%%", p.Stage, 100*int(p.Done)/p.Total), 4*int(p.Done)/p.Total
 	}
-	text += fmt.Sprintf(", best fitness %.4f", p.Best)
+	if p.Stage != train.Encoding {
+		text += fmt.Sprintf(", best fitness %.4f", p.Best)
+	}
 	if left := p.Left.Round(time.Second); left > 0 {
 		text += fmt.Sprintf(", %v left", left)
 	}

@@ -118,13 +118,22 @@ func (t *tables) evaluation(e *train.Evaluation) {
 	if slices.ContainsFunc(e.Sources, func(s train.Slice) bool { return s.Name != e.Sources[0].Name }) {
 		t.slices("Source", e.Sources)
 	}
+	for i, all := range [][]train.Slice{e.Kinds, e.Months} {
+		if len(all) > 0 {
+			t.slicesAt([]string{"Kind", "Month"}[i], "Worst kind at 1%", all)
+		}
+	}
 	t.row()
 	t.seen(e)
 }
 
 func (t *tables) slices(title string, all []train.Slice) {
+	t.slicesAt(title, "At 1% false blocks", all)
+}
+
+func (t *tables) slicesAt(title, rate string, all []train.Slice) {
 	t.row()
-	t.row(title, "Class", "Rows", "Blocked", "95% interval", "By bundle", "At 1% false blocks", "At 0.1%")
+	t.row(title, "Class", "Rows", "Blocked", "95% interval", "By bundle", rate, "At 0.1%")
 	for _, s := range all {
 		class := "benign"
 		if s.Malicious {

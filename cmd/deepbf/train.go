@@ -25,6 +25,7 @@ const syntheticURLs = 6000
 type trainCommand struct {
 	data             dataFlags
 	validation, test givenFlags
+	recipe           recipeFlags
 	cluster          clusterFlags
 	settings         train.Settings
 	urls, popular    []string
@@ -56,12 +57,14 @@ are those of the default preset.`,
   deepbf train ISCXURL2016.zip --set phishing -o runs/phishing
   deepbf train ISCXURL2016.zip --set each --seeds 1,2,3 -o runs/iscx
   deepbf train --preset web --malicious phish.txt --benign links.txt -o runs/web
+  deepbf train --recipe recipe.json --benign ours.txt -o runs/ours
   deepbf train table.csv --architecture 'conv(3,16) conv(3,32) maxpool(2) dense(128)'`,
 		RunE: t.run,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags, t.recorded.SortFlags = false, false
 	t.data.register(cmd)
+	t.recipe.register(flags)
 	t.validation.register(flags, "validation")
 	t.test.register(flags, "test")
 	registerColumn(cmd)
@@ -81,6 +84,9 @@ are those of the default preset.`,
 }
 
 func (t *trainCommand) run(cmd *cobra.Command, args []string) error {
+	if err := t.recipe.open(cmd.Flags()); err != nil {
+		return err
+	}
 	cfg, err := t.config(cmd)
 	if err != nil {
 		return err
@@ -119,7 +125,13 @@ func (t *trainCommand) trainSet(cmd *cobra.Command, args []string, set string, c
 			return nil, err
 		}
 	}
-	if cfg.Data, cfg.Validation, cfg.Test = t.loaded.data, t.loaded.validation, t.loaded.test; cfg.Data == nil {
+	cfg.Data, cfg.Validation, cfg.Test = t.loaded.data, t.loaded.validation, t.loaded.test
+	if t.recipe.given() {
+		if err := t.recipe.load(cmd, &cfg); err != nil {
+			return nil, err
+		}
+	}
+	if cfg.Data == nil {
 		cfg.Data = dataset.Synthetic(syntheticURLs, cfg.Settings.Search.Seed)
 		notify(cmd, "no data was given, so this run uses built-in synthetic URLs: its figures say nothing about real ones")
 	}
@@ -133,12 +145,10 @@ func (t *trainCommand) load(cmd *cobra.Command, args []string, set string) (err 
 		if set != "" {
 			return errors.New("--set needs the ISCX-URL-2016 zip or folder as an argument")
 		}
-		if t.validation.given() || t.test.given() {
+		if !t.recipe.given() && (t.validation.given() || t.test.given()) {
 			return errors.New("--validation and --test need data to train on too")
 		}
-		return nil
-	}
-	if t.loaded.data, err = flags.load(cmd, args, false); err != nil {
+	} else if t.loaded.data, err = flags.load(cmd, args, t.recipe.given()); err != nil {
 		return err
 	}
 	if t.loaded.validation, err = t.validation.load(cmd, "validation", flags); err != nil {

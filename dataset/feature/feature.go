@@ -14,6 +14,7 @@ import (
 	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/dataset/lexical"
 	"github.com/deepbf/deepbf/dataset/ngram"
+	"github.com/deepbf/deepbf/dataset/trust"
 )
 
 // Spec says which values a model takes, in the order of its grid.
@@ -29,6 +30,10 @@ type Spec struct {
 	StripWWW bool `json:"strip_www"`
 	// NGrams adds the host and path n-gram scores after the columns.
 	NGrams bool `json:"ngrams"`
+	// TextVersion, if not zero, is the version of the [Codes] that a text encoder
+	// takes. NGrams is then set too, and the columns are followed by the sum of the
+	// n-gram scores and by the codes. The encoder's score fills the grid's next cell.
+	TextVersion int `json:"text_version,omitempty"`
 }
 
 // NewSpec returns the spec for the given columns, or for all 79 lexical
@@ -46,19 +51,43 @@ func (s Spec) Rules() canon.Rules { return canon.Rules(max(s.CanonVersion, 1)) }
 
 // Width returns the number of values in a record.
 func (s Spec) Width() int {
+	if s.TextVersion > 0 {
+		return len(s.Columns) + 1 + HostCodes + PathCodes + Traits
+	}
+	return s.Cells()
+}
+
+// Cells returns the number of values on the grid, before padding.
+func (s Spec) Cells() int {
 	if s.NGrams {
 		return len(s.Columns) + 2
 	}
 	return len(s.Columns)
 }
 
-// Names returns the name of each of the Width values.
+// Names returns the name of each value in a record.
 func (s Spec) Names() []string {
-	names := slices.Clone(s.Columns)
-	if s.NGrams {
-		names = append(names, "host_score", "path_score")
+	if s.TextVersion == 0 {
+		return s.CellNames()
+	}
+	names := s.CellNames()[:len(s.Columns)+1]
+	for i, count := range []int{HostCodes, PathCodes, Traits} {
+		for n := range count {
+			names = append(names, fmt.Sprint([]string{"host_", "path_", "trait_"}[i], n+1))
+		}
 	}
 	return names
+}
+
+// CellNames returns the name of each value on the grid.
+func (s Spec) CellNames() []string {
+	switch {
+	case s.TextVersion > 0:
+		return append(slices.Clip(s.Columns), "ngram_score", "text_score")
+	case s.NGrams:
+		return append(slices.Clip(s.Columns), "host_score", "path_score")
+	}
+	return slices.Clone(s.Columns)
 }
 
 // Visible returns the part of a key that the model sees.
@@ -91,6 +120,12 @@ func NewExtractor(spec Spec, grams *ngram.Model) (*Extractor, error) {
 	if spec.NGrams && grams == nil {
 		return nil, errors.New("the model needs n-gram scores, and has no n-gram weights")
 	}
+	if spec.TextVersion < 0 || spec.TextVersion > TextVersion {
+		return nil, fmt.Errorf("the model needs version %d of the text's codes, and this release has %d: upgrade deepbf", spec.TextVersion, TextVersion)
+	}
+	if spec.TextVersion > 0 && (!spec.NGrams || grams.Trust() == nil) {
+		return nil, errors.New("the model reads a URL's text, and has no table of sites")
+	}
 	extractor := &Extractor{spec: spec, grams: grams, describe: lexicalVersions[max(spec.LexicalVersion, 1)]}
 	var unknown []string
 	for _, name := range spec.Columns {
@@ -119,6 +154,27 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 // The lexical features describe "http://" + key, because a key has no scheme.
 func (e *Extractor) Extract(dst []float32, key string) {
 	key = e.spec.Visible(key)
+	if e.spec.TextVersion > 0 {
+		profile := e.grams.Trust().Profile(key)
+		e.ExtractProfile(dst, key, &profile)
+		return
+	}
+	e.extractColumns(dst, key)
+	if e.spec.NGrams {
+		dst[len(e.indexes)], dst[len(e.indexes)+1] = e.grams.Score(key)
+	}
+}
+
+// ExtractProfile is Extract for a spec with a TextVersion, given the visible key
+// and its profile.
+func (e *Extractor) ExtractProfile(dst []float32, key string, profile *trust.Profile) {
+	e.extractColumns(dst, key)
+	host, path := e.grams.ScoreProfile(key, profile)
+	dst[len(e.indexes)] = host + path
+	Codes(dst[len(e.indexes)+1:], key, profile)
+}
+
+func (e *Extractor) extractColumns(dst []float32, key string) {
 	s := scratches.Get().(*scratch)
 	s.url = append(append(s.url[:0], "http://"...), key...)
 	e.describe(&s.all, unsafe.String(&s.url[0], len(s.url))) // it keeps no part of the string
@@ -126,7 +182,4 @@ func (e *Extractor) Extract(dst []float32, key string) {
 		dst[i] = s.all[index]
 	}
 	scratches.Put(s)
-	if e.spec.NGrams {
-		dst[len(e.indexes)], dst[len(e.indexes)+1] = e.grams.Score(key)
-	}
 }

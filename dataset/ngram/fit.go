@@ -128,19 +128,13 @@ func (t foldTable) descend(hashes []uint32, slopes *[folds]float32) {
 	}
 }
 
-// store gives the model the mean of the folds' weights, a byte each.
+// store gives the model the mean of the folds' weights.
 func (t foldTable) store(m *Model) {
 	means := make([]float64, len(t))
-	largest := 1e-6
 	for i := range t {
 		for _, weight := range t[i].weights {
 			means[i] += float64(weight) / folds
 		}
-		largest = max(largest, math.Abs(means[i]))
 	}
-	m.setLevels(float32(largest))
-	m.codes = make([]byte, len(t))
-	for i, mean := range means {
-		m.codes[i] = byte(int8(math.Copysign(math.Round(maxCode*math.Sqrt(math.Abs(mean)/largest)), mean)))
-	}
+	m.setWeights(means)
 }

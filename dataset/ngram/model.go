@@ -1,8 +1,16 @@
 package ngram
 
+import (
+	"math"
+
+	"github.com/deepbf/deepbf/dataset/trust"
+)
+
 // Model scores keys. It is safe for concurrent use.
 type Model struct {
 	reader
+	// trust is nil in version 1, whose reader has domains instead.
+	trust *trust.Table
 	// codes holds a weight for each bucket, as an index into levels. Its length
 	// is a power of two.
 	codes []byte
@@ -12,10 +20,26 @@ type Model struct {
 }
 
 // Score returns the log-odds that a key is malicious, as its host and as its
-// path and query tell, with benign examples counted fourfold. It does not allocate.
+// path and query tell, with benign examples counted several times over. It does
+// not allocate.
 func (m *Model) Score(key string) (host, path float32) {
+	if m.trust != nil {
+		profile := m.trust.Profile(key)
+		return m.ScoreProfile(key, &profile)
+	}
 	var s features
 	m.read(&s, key)
+	return m.sum(s.host()), m.sum(s.path())
+}
+
+// Trust returns the table that gives a [Learner]'s model its profiles, or nil for
+// a model from [Fit].
+func (m *Model) Trust() *trust.Table { return m.trust }
+
+// ScoreProfile is Score for a model with a table, given the key's profile.
+func (m *Model) ScoreProfile(key string, profile *trust.Profile) (host, path float32) {
+	var s features
+	m.readProfiled(&s, key, profile)
 	return m.sum(s.host()), m.sum(s.path())
 }
 
@@ -36,5 +60,18 @@ func (m *Model) setLevels(largest float32) {
 	for code := range m.levels {
 		share := float32(int8(code)) / maxCode
 		m.levels[code] = share * max(share, -share) * largest
+	}
+}
+
+// setWeights stores each weight as the byte of its nearest level.
+func (m *Model) setWeights(weights []float64) {
+	largest := 1e-6
+	for _, weight := range weights {
+		largest = max(largest, math.Abs(weight))
+	}
+	m.setLevels(float32(largest))
+	m.codes = make([]byte, len(weights))
+	for i, weight := range weights {
+		m.codes[i] = byte(int8(math.Copysign(math.Round(maxCode*math.Sqrt(math.Abs(weight)/largest)), weight)))
 	}
 }

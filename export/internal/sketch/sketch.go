@@ -9,6 +9,7 @@ import (
 	"errors"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/zeebo/xxh3"
 )
@@ -25,6 +26,8 @@ type Set struct {
 	// keys is how many keys were given. Hashes are scaled to keys<<precision.
 	keys   uint32
 	values []uint64
+	// later, if not nil, decodes the set in place of these fields.
+	later func() *Set
 }
 
 // New returns the set of the given keys, with a false-hit rate of at most
@@ -50,6 +53,9 @@ func (s *Set) value(key string) uint64 {
 
 // Has reports whether key may be in the set.
 func (s *Set) Has(key string) bool {
+	if s.later != nil {
+		s = s.later()
+	}
 	if len(s.values) == 0 {
 		return false
 	}
@@ -129,4 +135,20 @@ func Decode(data []byte) (Set, error) {
 		return Set{}, errMalformed
 	}
 	return s, nil
+}
+
+// DecodeLater is Decode for a set that few programs ask. A large one is decoded at
+// its first Has, the only method that it offers, and keeps data until then. Should
+// it prove malformed, it holds every key, and so still has no false negatives.
+func DecodeLater(data []byte) (Set, error) {
+	if len(data) < 1<<18 {
+		return Decode(data)
+	}
+	return Set{later: sync.OnceValue(func() *Set {
+		s, err := Decode(data)
+		if err != nil {
+			s = Set{keys: 1, values: []uint64{0}}
+		}
+		return &s
+	})}, nil
 }

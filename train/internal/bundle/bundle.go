@@ -13,12 +13,16 @@ import (
 	"github.com/deepbf/deepbf/model/metrics"
 	"github.com/deepbf/deepbf/train/internal/fit"
 	"github.com/deepbf/deepbf/train/internal/split"
+	"github.com/deepbf/deepbf/train/internal/web"
 )
 
 // Method is a preset's way to build a bundle.
 type Method struct {
 	// FilterKind is as in [export.Recipe].
 	FilterKind filter.Kind
+	// ByKind is for a model with a text encoder: its curve goes by the worst kind of
+	// traffic, and its pair and training figures by samples of the rows.
+	ByKind bool
 }
 
 // Options is what a run or an export asks of its bundle.
@@ -52,17 +56,26 @@ func (m Method) Build(ctx context.Context, c *split.Corpus, classifier *export.C
 		return nil, err
 	}
 
-	validation, err := Score(ctx, classifier, c.Site, c.Columns, c.Validation)
+	var validation Scored
+	var calibration web.Calibration
+	var err error
+	trainRows := c.Train
+	if m.ByKind {
+		calibration, err = calibrate(ctx, c, &contents, opts.MaxFalsePositiveRate)
+		classifier, validation.Samples, trainRows = contents.Classifier, calibration.Samples, sample(c.Train, mostMeasured)
+	} else {
+		validation, err = Score(ctx, classifier, c.Site, c.Columns, c.Validation)
+		contents.Curve = metrics.Curve(validation.Samples)
+	}
 	if err != nil {
 		return nil, err
 	}
-	contents.Curve = metrics.Curve(validation.Samples)
 	if opts.MaxFalsePositiveRate > 0 {
 		if contents.Threshold, err = contents.ThresholdFor(opts.MaxFalsePositiveRate); err != nil {
 			return nil, err
 		}
 	}
-	train, err := Score(ctx, classifier, c.Site, c.Columns, c.Train)
+	train, err := Score(ctx, classifier, c.Site, c.Columns, trainRows)
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +88,12 @@ func (m Method) Build(ctx context.Context, c *split.Corpus, classifier *export.C
 		Validation: metrics.Measure(validation.Samples, contents.Threshold),
 		Test:       metrics.Measure(test.Samples, contents.Threshold),
 	}
-	contents.Records = slices.Concat(train.Records, validation.Records)
+	if m.ByKind {
+		contents.Kinds = calibration.Kinds(contents.Threshold)
+		fillPair(&contents, c)
+	} else {
+		contents.Records = slices.Concat(train.Records, validation.Records)
+	}
 	return export.Build(ctx, contents)
 }
 

@@ -31,7 +31,7 @@ const (
 // Check refuses a problem whose sizes do not agree.
 func (p *Problem) Check() error {
 	for _, e := range []inputs.Examples{p.Train, p.Validation} {
-		weighed := len(e.Weights) == 0 || len(e.Weights) == e.Rows()
+		weighed := (len(e.Weights) == 0 || len(e.Weights) == e.Rows()) && (len(e.Kinds) == 0 || len(e.Kinds) == e.Rows())
 		if p.Batch < 1 || p.Side < 1 || e.Rows() == 0 || len(e.Inputs) != e.Rows()*p.Side*p.Side || !weighed {
 			return errors.New("its sizes do not agree")
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/deepbf/deepbf/train/internal/store"
+	"github.com/deepbf/deepbf/train/internal/web"
 )
 
 // Examples is rows as a network takes them: scaled and padded.
@@ -14,6 +15,8 @@ type Examples struct {
 	Inputs  store.Floats `json:"inputs"`  // one grid a row
 	Targets store.Floats `json:"targets"` // 1 for malicious, 0 for benign
 	Weights store.Floats `json:"weights"` // empty if all rows count alike
+	// Kinds is empty unless the fitness goes by the kind of traffic.
+	Kinds []web.Kind `json:"kinds,omitempty"`
 }
 
 // Rows returns the number of rows.
@@ -23,7 +26,11 @@ func (e Examples) Rows() int { return len(e.Targets) }
 func (e Examples) Gather(dst *Examples, rows []int) {
 	cells := len(e.Inputs) / e.Rows()
 	dst.Inputs, dst.Targets, dst.Weights = dst.Inputs[:0], dst.Targets[:0], dst.Weights[:0]
+	dst.Kinds = dst.Kinds[:0]
 	for _, row := range rows {
+		if len(e.Kinds) > 0 {
+			dst.Kinds = append(dst.Kinds, e.Kinds[row])
+		}
 		dst.Inputs = append(dst.Inputs, e.Inputs[row*cells:(row+1)*cells]...)
 		dst.Targets = append(dst.Targets, e.Targets[row])
 		if len(e.Weights) > 0 {
@@ -62,6 +69,9 @@ func (e Examples) Digest() uint64 {
 			buffer = store.AppendFloats(buffer[:0], chunk)
 			_, _ = hash.Write(buffer) // a hash takes all
 		}
+	}
+	for _, kind := range e.Kinds {
+		_, _ = hash.Write(store.AppendFloats(buffer[:0], []float32{float32(kind.Number), float32(kind.Strictness)}))
 	}
 	return hash.Sum64()
 }

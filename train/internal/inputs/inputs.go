@@ -11,8 +11,10 @@ import (
 	"github.com/deepbf/deepbf/dataset/ngram"
 	"github.com/deepbf/deepbf/export"
 	"github.com/deepbf/deepbf/model"
+	"github.com/deepbf/deepbf/model/text"
 	"github.com/deepbf/deepbf/train/internal/split"
 	"github.com/deepbf/deepbf/train/internal/store"
+	"github.com/deepbf/deepbf/train/internal/web"
 )
 
 // Method is a preset's way to make inputs.
@@ -36,12 +38,15 @@ type Options struct {
 	ReadOnly bool
 	Workers  int
 	Notice   func(message string)
+	// Text holds the rest of what [Text] needs.
+	Text web.Options
 }
 
 // Prepared is the way from a record to a grid, and the rows that went it.
 type Prepared struct {
 	Spec              feature.Spec
 	Grams             *ngram.Model
+	Encoder           *text.Encoder
 	Scaler            *model.Scaler
 	Train, Validation Examples
 }
@@ -81,11 +86,11 @@ func fitColumns(_ context.Context, in *Prepared, c *split.Corpus, _ Options) err
 }
 
 // Side returns the side of the grid.
-func (in *Prepared) Side() int { return model.Side(in.Spec.Width()) }
+func (in *Prepared) Side() int { return model.Side(in.Spec.Cells()) }
 
 // Classifier joins the inputs to a network that was trained on them.
 func (in *Prepared) Classifier(network *model.Network) (*export.Classifier, error) {
-	return export.NewClassifier(in.Spec, in.Scaler, network, in.Grams)
+	return export.NewTextClassifier(in.Spec, in.Scaler, network, in.Grams, export.Text{Encoder: in.Encoder})
 }
 
 // values returns each record's unscaled values.

@@ -37,6 +37,10 @@ type Corpus struct {
 	URLs, Popular []string
 	// Given counts the rows that the user set aside.
 	Given Given
+	// Sources describes the files of a web run. Reference holds the benign rows that
+	// only vouch for their sites.
+	Sources   []Source
+	Reference []dataset.Record
 }
 
 // Versions names the keys and features that a run began with. The first release
@@ -56,21 +60,23 @@ func (v Versions) FirstRelease() bool { return v == Versions{} }
 func (v Versions) Site(key string) string { return canon.Rules(max(v.CanonVersion, 1)).Site(key) }
 
 const (
-	partExtra   = "extra"
-	partURL     = "url"
-	partPopular = "popular"
+	partExtra     = "extra"
+	partReference = "reference"
+	partURL       = "url"
+	partPopular   = "popular"
 )
 
 // labelled returns the lists of records with their names in the file.
 func (c *Corpus) labelled() ([]string, []*[]dataset.Record) {
-	return []string{dataset.Train.String(), dataset.Validation.String(), dataset.Test.String(), partExtra},
-		[]*[]dataset.Record{&c.Train, &c.Validation, &c.Test, &c.Extra}
+	return []string{dataset.Train.String(), dataset.Validation.String(), dataset.Test.String(), partExtra, partReference},
+		[]*[]dataset.Record{&c.Train, &c.Validation, &c.Test, &c.Extra, &c.Reference}
 }
 
 type corpusHeader struct {
 	FormatVersion int      `json:"format_version"`
 	Columns       []string `json:"columns"`
 	Given         Given    `json:"given,omitzero"`
+	Sources       []Source `json:"sources,omitempty"`
 }
 
 type corpusLine struct {
@@ -80,6 +86,7 @@ type corpusLine struct {
 	Malicious bool         `json:"malicious,omitempty"`
 	Category  string       `json:"category,omitempty"`
 	Source    string       `json:"source,omitempty"`
+	Date      dataset.Date `json:"day,omitempty"`
 }
 
 // Encode returns the corpus as gzipped JSON lines, and the digest of the lines.
@@ -91,7 +98,7 @@ func (c *Corpus) Encode() (file []byte, digest string, err error) {
 	}
 	hash := sha256.New()
 	encoder := json.NewEncoder(io.MultiWriter(zipper, hash))
-	err = encoder.Encode(corpusHeader{recordsVersion, c.Columns, c.Given})
+	err = encoder.Encode(corpusHeader{recordsVersion, c.Columns, c.Given, c.Sources})
 	write := func(line corpusLine) {
 		if err == nil {
 			err = encoder.Encode(line)
@@ -100,7 +107,7 @@ func (c *Corpus) Encode() (file []byte, digest string, err error) {
 	names, lists := c.labelled()
 	for i, list := range lists {
 		for _, r := range *list {
-			write(corpusLine{names[i], r.Key, r.Values, r.Malicious, r.Category, r.Source})
+			write(corpusLine{names[i], r.Key, r.Values, r.Malicious, r.Category, r.Source, r.Date})
 		}
 	}
 	for _, key := range c.URLs {
@@ -144,7 +151,7 @@ func decodeCorpus(compressed []byte) (*Corpus, string, error) {
 	if err := store.CheckVersion(header.FormatVersion, recordsVersion); err != nil {
 		return nil, "", err
 	}
-	c := &Corpus{Columns: header.Columns, Given: header.Given}
+	c := &Corpus{Columns: header.Columns, Given: header.Given, Sources: header.Sources}
 	names, lists := c.labelled()
 	for number := 2; ; number++ {
 		var line corpusLine
@@ -156,7 +163,7 @@ func decodeCorpus(compressed []byte) (*Corpus, string, error) {
 		switch at := slices.Index(names, line.Part); {
 		case at >= 0:
 			*lists[at] = append(*lists[at], dataset.Record{
-				Key: line.Key, Values: line.Values, Malicious: line.Malicious, Category: line.Category, Source: line.Source,
+				Key: line.Key, Values: line.Values, Malicious: line.Malicious, Category: line.Category, Source: line.Source, Date: line.Date,
 			})
 		case line.Part == partURL:
 			c.URLs = append(c.URLs, line.Key)

@@ -14,6 +14,8 @@ type Options struct {
 	ByDate bool
 	// Given counts the last records, which [Join] has put there.
 	Given Given
+	// Traffic is nil but for the web preset.
+	Traffic *Traffic
 }
 
 // Dealt is a new corpus, and how it came about.
@@ -35,18 +37,31 @@ func Split(data *dataset.Data, opts Options) (d Dealt, err error) {
 	} else {
 		parts, err = opts.deal(own)
 	}
+	if err == nil && opts.Traffic != nil {
+		err = opts.Traffic.redeal(own, parts, opts.Given, opts.Seed)
+	}
 	if err != nil {
 		return d, err
 	}
 	parts = slices.Concat(parts,
 		slices.Repeat([]dataset.Part{dataset.Validation}, opts.Given.Validation), slices.Repeat([]dataset.Part{dataset.Test}, opts.Given.Test))
 
-	c := &Corpus{Versions: Latest(), Columns: data.Columns, Extra: data.Extra, Given: opts.Given}
+	c := &Corpus{Versions: Latest(), Columns: data.Columns, Extra: undated(data.Extra), Given: opts.Given}
 	lists := map[dataset.Part]*[]dataset.Record{dataset.Train: &c.Train, dataset.Validation: &c.Validation, dataset.Test: &c.Test}
+	var until dataset.Date
+	if t := opts.Traffic; t != nil {
+		c.Sources, until = t.Sources, t.Until
+	}
 	d.Corpus, d.Table = c, []byte("row,split\n")
 	for row, part := range parts {
-		if list := lists[part]; list != nil {
-			*list = append(*list, data.Records[row])
+		record := data.Records[row]
+		if until == 0 || part != dataset.Test {
+			record.Date = 0 // only a test of ageing needs it
+		}
+		if part == reference {
+			c.Reference = append(c.Reference, record)
+		} else if list := lists[part]; list != nil {
+			*list = append(*list, record)
 			d.Table = append(strconv.AppendInt(d.Table, int64(row), 10), ","+part.String()+"\n"...)
 		}
 	}
@@ -62,4 +77,12 @@ func (o Options) deal(records []dataset.Record) ([]dataset.Part, error) {
 		}
 	}
 	return parts, err
+}
+
+func undated(records []dataset.Record) []dataset.Record {
+	records = slices.Clone(records)
+	for i := range records {
+		records[i].Date = 0
+	}
+	return records
 }

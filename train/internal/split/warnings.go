@@ -78,9 +78,17 @@ func warnOfSharedSites(c *Corpus) string {
 	if c.Given.has(dataset.Test) {
 		return "" // overlaps does
 	}
+	if slices.ContainsFunc(c.Sources, func(s Source) bool { return s.HeldOut }) || len(c.Test) > 0 && c.Test[0].Date != 0 {
+		return "" // honest traffic is meant to come to known sites, as it does in use
+	}
+	// The web preset trains on all malicious pages of popular sites.
+	popular := map[string]bool{}
+	for _, key := range c.Popular {
+		popular[c.Site(key)] = !c.FirstRelease()
+	}
 	trained := map[string]bool{}
 	for _, r := range c.Train {
-		if r.Key != "" {
+		if r.Key != "" && (!r.Malicious || !popular[c.Site(r.Key)]) {
 			trained[c.Site(r.Key)] = true
 		}
 	}

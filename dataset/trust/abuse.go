@@ -1,0 +1,88 @@
+package trust
+
+import (
+	"strings"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/deepbf/deepbf/dataset/canon"
+)
+
+// several is how many malicious hosts or pages show that strangers can publish.
+const several = 3
+
+// findAbuse gives platforms and open places their roles, from the fixed lists and
+// from the malicious keys on established sites. It returns the sites whose abuse
+// neither explains.
+func (f *Fitted) findAbuse(e Evidence) (abused map[uint64]bool) {
+	for _, name := range knownPlatforms {
+		f.places[xxh3.HashString(name)] |= rolePlatform
+	}
+	for _, name := range knownOpen {
+		f.places[xxh3.HashString(name)] |= roleOpen
+	}
+	// reports holds the malicious keys of each host of each established site.
+	reports := map[string]map[string]map[string]bool{}
+	for _, key := range e.Malicious {
+		host := canon.Host(key)
+		site, tenant := f.places.site(host)
+		if hash := xxh3.HashString(site); tenant || f.publishers[hash] == 0 && !f.popular[hash] {
+			continue
+		}
+		if reports[site] == nil {
+			reports[site] = map[string]map[string]bool{}
+		}
+		if reports[site][host] == nil {
+			reports[site][host] = map[string]bool{}
+		}
+		reports[site][host][key] = true
+	}
+	benignHosts, seen := map[string]int{}, map[string]bool{}
+	for _, keys := range e.Benign {
+		for _, key := range keys {
+			host := canon.Host(key)
+			if site, _ := registeredSite(host); len(reports[site]) >= several && !seen[host] {
+				seen[host] = true
+				benignHosts[site]++
+			}
+		}
+	}
+	abused = map[uint64]bool{}
+	for site, hosts := range reports {
+		hash := xxh3.HashString(site)
+		if len(hosts) >= several && several*len(hosts) > benignHosts[site] {
+			f.places[hash] |= rolePlatform
+		}
+		explained := f.places[hash]&rolePlatform != 0
+		for host, keys := range hosts {
+			explained = f.openWhereAbused(host, keys) || explained
+		}
+		abused[hash] = !explained
+	}
+	return abused
+}
+
+// openWhereAbused opens a host whose malicious pages are scattered, as short links
+// are, and otherwise the folders that hold them, such as a redirector's.
+func (f *Fitted) openWhereAbused(host string, keys map[string]bool) (opened bool) {
+	folders := map[string]int{}
+	for key := range keys {
+		if _, path, _ := strings.Cut(key, "/"); path != "" {
+			folders[folderOf(key)]++
+		}
+	}
+	scattered := 0
+	for folder, count := range folders {
+		if count < several {
+			scattered += count
+		} else {
+			f.places[xxh3.HashString(folder)] |= roleOpen
+			opened = true
+		}
+	}
+	if scattered >= several && several*scattered >= len(keys) {
+		f.places[xxh3.HashString(host+"/")] |= roleOpen
+		return true
+	}
+	return opened
+}
