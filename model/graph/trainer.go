@@ -95,7 +95,8 @@ func newTrainer(set *kernel.Set, a model.Architecture, side int, opts Options) (
 		if opts.Dropout == 0 || !block.IsDense() || block.InputGradient == nil {
 			return nil
 		}
-		return stack.NewDropout(set, block.In(), opts.Batch, opts.Dropout, random)
+		// No run of version 1 has an embedding.
+		return stack.NewDropout(set, block.In(), opts.Batch, opts.Dropout, random, t.blocks[0].IsEmbedding())
 	})
 	if err != nil {
 		return nil, fmt.Errorf("building the graph of %q: %w", a, err)

@@ -168,3 +168,13 @@ func TestUpdateLeavesNoDenormals(t *testing.T) {
 		}
 	}
 }
+
+func TestMaskMatchesTwin(t *testing.T) {
+	againstTwin(t, 0, func(s *Set, a *arena) {
+		bits := make([]uint16, a.IntN(6))
+		for i := range bits {
+			bits[i] = uint16(a.Uint32())
+		}
+		s.Mask(a.floats(len(bits)*MaskWidth), a.floats(len(bits)*MaskWidth), bits, 1.25)
+	})
+}

@@ -1,5 +1,7 @@
 package kernel
 
+import "math/bits"
+
 // Plan lists sums of matrix products by their offsets. A convolution has a sum
 // for each cell of its output and a term for each tap that sees the grid.
 type Plan struct {
@@ -51,6 +53,7 @@ type tileArgs struct {
 	a, b, c, bias                                       *float32
 	plan                                                *int32
 	sums, depth, aRow, aStep, bStep, bUnit, cRow, cUnit int
+	tiles                                               int // one below another
 }
 
 var zeros [maxVectors * maxLanes]float32
@@ -78,18 +81,19 @@ func (s *Set) Multiply(p *Product) {
 		args.bias = reach(bias, p.Columns-1)
 	}
 	// Tiles of nearly equal height leave no short one to wait on latency.
-	tiles := s.asm.tiles[p.Columns/s.Lanes-1]
-	count := (p.Rows + len(tiles) - 1) / len(tiles)
-	short, tall := p.Rows/count, p.Rows%count
-	for tile, row := 0, 0; tile < count; tile++ {
-		height := short
-		if tile < tall {
-			height++
-		}
-		args.a, args.c = &p.A[row*p.ARow], &p.C[row*p.CRow]
-		tiles[height-1](args)
-		row += height
+	tiles := s.asm.tiles[p.Columns>>bits.TrailingZeros(uint(s.Lanes))-1]
+	count, short, tall := 1, p.Rows, 0
+	if p.Rows > len(tiles) {
+		count = (p.Rows + len(tiles) - 1) / len(tiles)
+		short, tall = p.Rows/count, p.Rows%count
 	}
+	if tall > 0 {
+		args.a, args.c, args.tiles = &p.A[0], &p.C[0], tall
+		tiles[short](args)
+	}
+	row := tall * (short + 1)
+	args.a, args.c, args.tiles = &p.A[row*p.ARow], &p.C[row*p.CRow], count-tall
+	tiles[short-1](args)
 }
 
 func multiplyGo(p *Product, bias []float32) {

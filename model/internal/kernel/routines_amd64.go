@@ -29,6 +29,7 @@ var routinesAVX512 = routines{
 	wave:      waveAVX512,
 	unwave:    unwaveAVX512,
 	transpose: transposeAVX2,
+	mask:      maskAVX2,
 	spin:      spinAVX512,
 }
 
@@ -56,11 +57,15 @@ var routinesAVX2 = routines{
 	wave:      waveAVX2,
 	unwave:    unwaveAVX2,
 	transpose: transposeAVX2,
+	mask:      maskAVX2,
 	spin:      spinAVX2,
 }
 
 // transposeAVX2 is transposeGo for rows×columns blocks of 8×8.
 func transposeAVX2(x transposeArgs)
+
+// maskAVX2 is maskGo for n entries of bits.
+func maskAVX2(x maskArgs)
 
 // tile1x1AVX512 is multiplyGo for 1×16 results.
 func tile1x1AVX512(x tileArgs)

@@ -74,20 +74,55 @@ block:
 	VZEROUPPER
 	RET
 
-// func tile1x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func maskAVX2(x struct{dst *float32; src *float32; bits *uint16; n int; scale float32})
+// Requires: AVX, AVX2
+TEXT ·maskAVX2(SB), NOSPLIT, $0-40
+	VBROADCASTSS x_scale+32(FP), Y0
+	MOVQ         $0x8040201008040201, AX
+	VMOVQ        AX, X4
+	VPMOVZXBD    X4, Y4
+	VPSLLD       $0x08, Y4, Y5
+	MOVQ         x_dst+0(FP), AX
+	MOVQ         x_src+8(FP), CX
+	MOVQ         x_bits+16(FP), DX
+	MOVQ         x_n+24(FP), BX
+
+entry:
+	VPBROADCASTW (DX), Y1
+	VPAND        Y4, Y1, Y2
+	VPCMPEQD     Y4, Y2, Y2
+	VMULPS       (CX), Y0, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVUPS      Y3, (AX)
+	VPAND        Y5, Y1, Y2
+	VPCMPEQD     Y5, Y2, Y2
+	VMULPS       32(CX), Y0, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVUPS      Y3, 32(AX)
+	ADDQ         $0x02, DX
+	ADDQ         $0x40, CX
+	ADDQ         $0x40, AX
+	DECQ         BX
+	JNZ          entry
+	VZEROUPPER
+	RET
+
+// func tile1x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile1x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), BX
+TEXT ·tile1x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), DX
+
+tile:
+	MOVQ x_plan+32(FP), DX
 	MOVQ x_sums+40(FP), BX
 
 sum:
-	MOVLQSX (AX), SI
-	MOVLQSX 4(AX), DI
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), SI
+	MOVLQSX 4(DX), DI
+	ADDQ    $0x08, DX
 	IMULQ   x_cUnit+96(FP), SI
 	ADDQ    x_c+16(FP), SI
 	MOVQ    x_bias+24(FP), R8
@@ -101,9 +136,9 @@ resume:
 	VMOVUPS (R8), Z0
 
 term:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), R8
+	MOVLQSX 4(DX), R9
+	ADDQ    $0x08, DX
 	SHLQ    $0x02, R8
 	ADDQ    x_a+0(FP), R8
 	IMULQ   x_bUnit+80(FP), R9
@@ -113,8 +148,8 @@ term:
 step:
 	VMOVUPS          (R9), Z1
 	VFMADD231PS.BCST (R8), Z1, Z0
-	ADDQ             CX, R8
-	ADDQ             DX, R9
+	ADDQ             AX, R8
+	ADDQ             CX, R9
 	DECQ             R10
 	JNZ              step
 	DECQ             DI
@@ -122,23 +157,31 @@ step:
 	VMOVUPS          Z0, (SI)
 	DECQ             BX
 	JNZ              sum
+	IMUL3Q           $0x01, x_aRow+56(FP), DX
+	ADDQ             DX, x_a+0(FP)
+	IMUL3Q           $0x01, x_cRow+88(FP), DX
+	ADDQ             DX, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile2x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile2x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile2x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile2x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -155,9 +198,9 @@ resume:
 	VMOVUPS (R9), Z1
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -167,9 +210,9 @@ term:
 step:
 	VMOVUPS          (R10), Z2
 	VFMADD231PS.BCST (R9), Z2, Z0
-	VFMADD231PS.BCST (R9)(BX*1), Z2, Z1
-	ADDQ             CX, R9
-	ADDQ             DX, R10
+	VFMADD231PS.BCST (R9)(DX*1), Z2, Z1
+	ADDQ             AX, R9
+	ADDQ             CX, R10
 	DECQ             R11
 	JNZ              step
 	DECQ             R8
@@ -179,23 +222,31 @@ step:
 	VMOVUPS          Z1, (DI)
 	DECQ             SI
 	JNZ              sum
+	IMUL3Q           $0x02, x_aRow+56(FP), BX
+	ADDQ             BX, x_a+0(FP)
+	IMUL3Q           $0x02, x_cRow+88(FP), BX
+	ADDQ             BX, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile3x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile3x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile3x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile3x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -215,9 +266,9 @@ resume:
 	VMOVUPS (R9), Z2
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -227,10 +278,10 @@ term:
 step:
 	VMOVUPS          (R10), Z3
 	VFMADD231PS.BCST (R9), Z3, Z0
-	VFMADD231PS.BCST (R9)(BX*1), Z3, Z1
-	VFMADD231PS.BCST (R9)(BX*2), Z3, Z2
-	ADDQ             CX, R9
-	ADDQ             DX, R10
+	VFMADD231PS.BCST (R9)(DX*1), Z3, Z1
+	VFMADD231PS.BCST (R9)(DX*2), Z3, Z2
+	ADDQ             AX, R9
+	ADDQ             CX, R10
 	DECQ             R11
 	JNZ              step
 	DECQ             R8
@@ -242,23 +293,31 @@ step:
 	VMOVUPS          Z2, (DI)
 	DECQ             SI
 	JNZ              sum
+	IMUL3Q           $0x03, x_aRow+56(FP), BX
+	ADDQ             BX, x_a+0(FP)
+	IMUL3Q           $0x03, x_cRow+88(FP), BX
+	ADDQ             BX, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile4x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile4x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile4x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile4x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -281,9 +340,9 @@ resume:
 	VMOVUPS (R10), Z3
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -293,11 +352,11 @@ term:
 step:
 	VMOVUPS          (R11), Z4
 	VFMADD231PS.BCST (R10), Z4, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z4, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z4, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z4, Z3
-	ADDQ             CX, R10
-	ADDQ             DX, R11
+	VFMADD231PS.BCST (R10)(DX*1), Z4, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z4, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z4, Z3
+	ADDQ             AX, R10
+	ADDQ             CX, R11
 	DECQ             R12
 	JNZ              step
 	DECQ             R9
@@ -311,23 +370,31 @@ step:
 	VMOVUPS          Z3, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x04, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x04, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile5x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile5x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile5x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile5x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -353,9 +420,9 @@ resume:
 	VMOVUPS (R10), Z4
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -365,12 +432,12 @@ term:
 step:
 	VMOVUPS          (R11), Z5
 	VFMADD231PS.BCST (R10), Z5, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z5, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z5, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z5, Z3
-	VFMADD231PS.BCST (R10)(BX*4), Z5, Z4
-	ADDQ             CX, R10
-	ADDQ             DX, R11
+	VFMADD231PS.BCST (R10)(DX*1), Z5, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z5, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z5, Z3
+	VFMADD231PS.BCST (R10)(DX*4), Z5, Z4
+	ADDQ             AX, R10
+	ADDQ             CX, R11
 	DECQ             R12
 	JNZ              step
 	DECQ             R9
@@ -386,23 +453,31 @@ step:
 	VMOVUPS          Z4, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x05, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x05, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile6x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile6x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile6x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile6x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -431,28 +506,28 @@ resume:
 	VMOVUPS (R10), Z5
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS          (R11), Z6
 	VFMADD231PS.BCST (R10), Z6, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z6, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z6, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z6, Z3
-	VFMADD231PS.BCST (R10)(BX*4), Z6, Z4
+	VFMADD231PS.BCST (R10)(DX*1), Z6, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z6, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z6, Z3
+	VFMADD231PS.BCST (R10)(DX*4), Z6, Z4
 	VFMADD231PS.BCST (R12), Z6, Z5
-	ADDQ             CX, R10
-	ADDQ             CX, R12
-	ADDQ             DX, R11
+	ADDQ             AX, R10
+	ADDQ             AX, R12
+	ADDQ             CX, R11
 	DECQ             R13
 	JNZ              step
 	DECQ             R9
@@ -470,23 +545,31 @@ step:
 	VMOVUPS          Z5, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x06, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x06, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile7x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile7x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile7x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile7x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -518,29 +601,29 @@ resume:
 	VMOVUPS (R10), Z6
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS          (R11), Z7
 	VFMADD231PS.BCST (R10), Z7, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z7, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z7, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z7, Z3
-	VFMADD231PS.BCST (R10)(BX*4), Z7, Z4
+	VFMADD231PS.BCST (R10)(DX*1), Z7, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z7, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z7, Z3
+	VFMADD231PS.BCST (R10)(DX*4), Z7, Z4
 	VFMADD231PS.BCST (R12), Z7, Z5
-	VFMADD231PS.BCST (R12)(BX*1), Z7, Z6
-	ADDQ             CX, R10
-	ADDQ             CX, R12
-	ADDQ             DX, R11
+	VFMADD231PS.BCST (R12)(DX*1), Z7, Z6
+	ADDQ             AX, R10
+	ADDQ             AX, R12
+	ADDQ             CX, R11
 	DECQ             R13
 	JNZ              step
 	DECQ             R9
@@ -560,23 +643,31 @@ step:
 	VMOVUPS          Z6, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x07, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x07, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile8x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile8x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile8x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile8x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -611,30 +702,30 @@ resume:
 	VMOVUPS (R10), Z7
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS          (R11), Z8
 	VFMADD231PS.BCST (R10), Z8, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z8, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z8, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z8, Z3
-	VFMADD231PS.BCST (R10)(BX*4), Z8, Z4
+	VFMADD231PS.BCST (R10)(DX*1), Z8, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z8, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z8, Z3
+	VFMADD231PS.BCST (R10)(DX*4), Z8, Z4
 	VFMADD231PS.BCST (R12), Z8, Z5
-	VFMADD231PS.BCST (R12)(BX*1), Z8, Z6
-	VFMADD231PS.BCST (R12)(BX*2), Z8, Z7
-	ADDQ             CX, R10
-	ADDQ             CX, R12
-	ADDQ             DX, R11
+	VFMADD231PS.BCST (R12)(DX*1), Z8, Z6
+	VFMADD231PS.BCST (R12)(DX*2), Z8, Z7
+	ADDQ             AX, R10
+	ADDQ             AX, R12
+	ADDQ             CX, R11
 	DECQ             R13
 	JNZ              step
 	DECQ             R9
@@ -656,23 +747,31 @@ step:
 	VMOVUPS          Z7, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x08, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x08, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile9x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile9x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile9x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile9x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -710,31 +809,31 @@ resume:
 	VMOVUPS (R10), Z8
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS          (R11), Z9
 	VFMADD231PS.BCST (R10), Z9, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z9, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z9, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z9, Z3
-	VFMADD231PS.BCST (R10)(BX*4), Z9, Z4
+	VFMADD231PS.BCST (R10)(DX*1), Z9, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z9, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z9, Z3
+	VFMADD231PS.BCST (R10)(DX*4), Z9, Z4
 	VFMADD231PS.BCST (R12), Z9, Z5
-	VFMADD231PS.BCST (R12)(BX*1), Z9, Z6
-	VFMADD231PS.BCST (R12)(BX*2), Z9, Z7
-	VFMADD231PS.BCST (R12)(SI*1), Z9, Z8
-	ADDQ             CX, R10
-	ADDQ             CX, R12
-	ADDQ             DX, R11
+	VFMADD231PS.BCST (R12)(DX*1), Z9, Z6
+	VFMADD231PS.BCST (R12)(DX*2), Z9, Z7
+	VFMADD231PS.BCST (R12)(BX*1), Z9, Z8
+	ADDQ             AX, R10
+	ADDQ             AX, R12
+	ADDQ             CX, R11
 	DECQ             R13
 	JNZ              step
 	DECQ             R9
@@ -758,23 +857,31 @@ step:
 	VMOVUPS          Z8, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x09, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x09, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile10x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile10x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile10x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile10x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -815,32 +922,32 @@ resume:
 	VMOVUPS (R10), Z9
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS          (R11), Z10
 	VFMADD231PS.BCST (R10), Z10, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z10, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z10, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z10, Z3
-	VFMADD231PS.BCST (R10)(BX*4), Z10, Z4
+	VFMADD231PS.BCST (R10)(DX*1), Z10, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z10, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z10, Z3
+	VFMADD231PS.BCST (R10)(DX*4), Z10, Z4
 	VFMADD231PS.BCST (R12), Z10, Z5
-	VFMADD231PS.BCST (R12)(BX*1), Z10, Z6
-	VFMADD231PS.BCST (R12)(BX*2), Z10, Z7
-	VFMADD231PS.BCST (R12)(SI*1), Z10, Z8
-	VFMADD231PS.BCST (R12)(BX*4), Z10, Z9
-	ADDQ             CX, R10
-	ADDQ             CX, R12
-	ADDQ             DX, R11
+	VFMADD231PS.BCST (R12)(DX*1), Z10, Z6
+	VFMADD231PS.BCST (R12)(DX*2), Z10, Z7
+	VFMADD231PS.BCST (R12)(BX*1), Z10, Z8
+	VFMADD231PS.BCST (R12)(DX*4), Z10, Z9
+	ADDQ             AX, R10
+	ADDQ             AX, R12
+	ADDQ             CX, R11
 	DECQ             R13
 	JNZ              step
 	DECQ             R9
@@ -866,23 +973,31 @@ step:
 	VMOVUPS          Z9, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x0a, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x0a, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile11x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile11x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile11x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile11x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -926,36 +1041,36 @@ resume:
 	VMOVUPS (R10), Z10
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
-	LEAQ    (R12)(BX*4), R13
-	ADDQ    BX, R13
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
+	LEAQ    (R12)(DX*4), R13
+	ADDQ    DX, R13
 	MOVQ    x_depth+48(FP), R14
 
 step:
 	VMOVUPS          (R11), Z11
 	VFMADD231PS.BCST (R10), Z11, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z11, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z11, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z11, Z3
-	VFMADD231PS.BCST (R10)(BX*4), Z11, Z4
+	VFMADD231PS.BCST (R10)(DX*1), Z11, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z11, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z11, Z3
+	VFMADD231PS.BCST (R10)(DX*4), Z11, Z4
 	VFMADD231PS.BCST (R12), Z11, Z5
-	VFMADD231PS.BCST (R12)(BX*1), Z11, Z6
-	VFMADD231PS.BCST (R12)(BX*2), Z11, Z7
-	VFMADD231PS.BCST (R12)(SI*1), Z11, Z8
-	VFMADD231PS.BCST (R12)(BX*4), Z11, Z9
+	VFMADD231PS.BCST (R12)(DX*1), Z11, Z6
+	VFMADD231PS.BCST (R12)(DX*2), Z11, Z7
+	VFMADD231PS.BCST (R12)(BX*1), Z11, Z8
+	VFMADD231PS.BCST (R12)(DX*4), Z11, Z9
 	VFMADD231PS.BCST (R13), Z11, Z10
-	ADDQ             CX, R10
-	ADDQ             CX, R12
-	ADDQ             CX, R13
-	ADDQ             DX, R11
+	ADDQ             AX, R10
+	ADDQ             AX, R12
+	ADDQ             AX, R13
+	ADDQ             CX, R11
 	DECQ             R14
 	JNZ              step
 	DECQ             R9
@@ -983,23 +1098,31 @@ step:
 	VMOVUPS          Z10, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x0b, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x0b, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile12x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile12x1AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile12x1AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile12x1AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -1046,37 +1169,37 @@ resume:
 	VMOVUPS (R10), Z11
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
-	LEAQ    (R12)(BX*4), R13
-	ADDQ    BX, R13
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
+	LEAQ    (R12)(DX*4), R13
+	ADDQ    DX, R13
 	MOVQ    x_depth+48(FP), R14
 
 step:
 	VMOVUPS          (R11), Z12
 	VFMADD231PS.BCST (R10), Z12, Z0
-	VFMADD231PS.BCST (R10)(BX*1), Z12, Z1
-	VFMADD231PS.BCST (R10)(BX*2), Z12, Z2
-	VFMADD231PS.BCST (R10)(SI*1), Z12, Z3
-	VFMADD231PS.BCST (R10)(BX*4), Z12, Z4
+	VFMADD231PS.BCST (R10)(DX*1), Z12, Z1
+	VFMADD231PS.BCST (R10)(DX*2), Z12, Z2
+	VFMADD231PS.BCST (R10)(BX*1), Z12, Z3
+	VFMADD231PS.BCST (R10)(DX*4), Z12, Z4
 	VFMADD231PS.BCST (R12), Z12, Z5
-	VFMADD231PS.BCST (R12)(BX*1), Z12, Z6
-	VFMADD231PS.BCST (R12)(BX*2), Z12, Z7
-	VFMADD231PS.BCST (R12)(SI*1), Z12, Z8
-	VFMADD231PS.BCST (R12)(BX*4), Z12, Z9
+	VFMADD231PS.BCST (R12)(DX*1), Z12, Z6
+	VFMADD231PS.BCST (R12)(DX*2), Z12, Z7
+	VFMADD231PS.BCST (R12)(BX*1), Z12, Z8
+	VFMADD231PS.BCST (R12)(DX*4), Z12, Z9
 	VFMADD231PS.BCST (R13), Z12, Z10
-	VFMADD231PS.BCST (R13)(BX*1), Z12, Z11
-	ADDQ             CX, R10
-	ADDQ             CX, R12
-	ADDQ             CX, R13
-	ADDQ             DX, R11
+	VFMADD231PS.BCST (R13)(DX*1), Z12, Z11
+	ADDQ             AX, R10
+	ADDQ             AX, R12
+	ADDQ             AX, R13
+	ADDQ             CX, R11
 	DECQ             R14
 	JNZ              step
 	DECQ             R9
@@ -1106,23 +1229,31 @@ step:
 	VMOVUPS          Z11, (R8)
 	DECQ             DI
 	JNZ              sum
+	IMUL3Q           $0x0c, x_aRow+56(FP), SI
+	ADDQ             SI, x_a+0(FP)
+	IMUL3Q           $0x0c, x_cRow+88(FP), SI
+	ADDQ             SI, x_c+16(FP)
+	DECQ             x_tiles+104(FP)
+	JNZ              tile
 	VZEROUPPER
 	RET
 
-// func tile1x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile1x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile1x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), BX
+TEXT ·tile1x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), DX
+
+tile:
+	MOVQ x_plan+32(FP), DX
 	MOVQ x_sums+40(FP), BX
 
 sum:
-	MOVLQSX (AX), SI
-	MOVLQSX 4(AX), DI
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), SI
+	MOVLQSX 4(DX), DI
+	ADDQ    $0x08, DX
 	IMULQ   x_cUnit+96(FP), SI
 	ADDQ    x_c+16(FP), SI
 	MOVQ    x_bias+24(FP), R8
@@ -1138,9 +1269,9 @@ resume:
 	VMOVUPS 64(R8), Z1
 
 term:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), R8
+	MOVLQSX 4(DX), R9
+	ADDQ    $0x08, DX
 	SHLQ    $0x02, R8
 	ADDQ    x_a+0(FP), R8
 	IMULQ   x_bUnit+80(FP), R9
@@ -1153,8 +1284,8 @@ step:
 	VBROADCASTSS (R8), Z4
 	VFMADD231PS  Z4, Z2, Z0
 	VFMADD231PS  Z4, Z3, Z1
-	ADDQ         CX, R8
-	ADDQ         DX, R9
+	ADDQ         AX, R8
+	ADDQ         CX, R9
 	DECQ         R10
 	JNZ          step
 	DECQ         DI
@@ -1163,23 +1294,31 @@ step:
 	VMOVUPS      Z1, 64(SI)
 	DECQ         BX
 	JNZ          sum
+	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	ADDQ         DX, x_a+0(FP)
+	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	ADDQ         DX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile2x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile2x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile2x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile2x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -1200,9 +1339,9 @@ resume:
 	VMOVUPS 64(R9), Z3
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -1215,11 +1354,11 @@ step:
 	VBROADCASTSS (R9), Z6
 	VFMADD231PS  Z6, Z4, Z0
 	VFMADD231PS  Z6, Z5, Z1
-	VBROADCASTSS (R9)(BX*1), Z6
+	VBROADCASTSS (R9)(DX*1), Z6
 	VFMADD231PS  Z6, Z4, Z2
 	VFMADD231PS  Z6, Z5, Z3
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -1231,23 +1370,31 @@ step:
 	VMOVUPS      Z3, 64(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile3x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile3x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile3x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile3x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -1273,9 +1420,9 @@ resume:
 	VMOVUPS 64(R9), Z5
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -1288,14 +1435,14 @@ step:
 	VBROADCASTSS (R9), Z8
 	VFMADD231PS  Z8, Z6, Z0
 	VFMADD231PS  Z8, Z7, Z1
-	VBROADCASTSS (R9)(BX*1), Z8
+	VBROADCASTSS (R9)(DX*1), Z8
 	VFMADD231PS  Z8, Z6, Z2
 	VFMADD231PS  Z8, Z7, Z3
-	VBROADCASTSS (R9)(BX*2), Z8
+	VBROADCASTSS (R9)(DX*2), Z8
 	VFMADD231PS  Z8, Z6, Z4
 	VFMADD231PS  Z8, Z7, Z5
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -1310,23 +1457,31 @@ step:
 	VMOVUPS      Z5, 64(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile4x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile4x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile4x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile4x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -1357,9 +1512,9 @@ resume:
 	VMOVUPS 64(R10), Z7
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -1372,17 +1527,17 @@ step:
 	VBROADCASTSS (R10), Z10
 	VFMADD231PS  Z10, Z8, Z0
 	VFMADD231PS  Z10, Z9, Z1
-	VBROADCASTSS (R10)(BX*1), Z10
+	VBROADCASTSS (R10)(DX*1), Z10
 	VFMADD231PS  Z10, Z8, Z2
 	VFMADD231PS  Z10, Z9, Z3
-	VBROADCASTSS (R10)(BX*2), Z10
+	VBROADCASTSS (R10)(DX*2), Z10
 	VFMADD231PS  Z10, Z8, Z4
 	VFMADD231PS  Z10, Z9, Z5
-	VBROADCASTSS (R10)(SI*1), Z10
+	VBROADCASTSS (R10)(BX*1), Z10
 	VFMADD231PS  Z10, Z8, Z6
 	VFMADD231PS  Z10, Z9, Z7
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -1400,23 +1555,31 @@ step:
 	VMOVUPS      Z7, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile5x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile5x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile5x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile5x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -1452,9 +1615,9 @@ resume:
 	VMOVUPS 64(R10), Z9
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -1467,20 +1630,20 @@ step:
 	VBROADCASTSS (R10), Z12
 	VFMADD231PS  Z12, Z10, Z0
 	VFMADD231PS  Z12, Z11, Z1
-	VBROADCASTSS (R10)(BX*1), Z12
+	VBROADCASTSS (R10)(DX*1), Z12
 	VFMADD231PS  Z12, Z10, Z2
 	VFMADD231PS  Z12, Z11, Z3
-	VBROADCASTSS (R10)(BX*2), Z12
+	VBROADCASTSS (R10)(DX*2), Z12
 	VFMADD231PS  Z12, Z10, Z4
 	VFMADD231PS  Z12, Z11, Z5
-	VBROADCASTSS (R10)(SI*1), Z12
+	VBROADCASTSS (R10)(BX*1), Z12
 	VFMADD231PS  Z12, Z10, Z6
 	VFMADD231PS  Z12, Z11, Z7
-	VBROADCASTSS (R10)(BX*4), Z12
+	VBROADCASTSS (R10)(DX*4), Z12
 	VFMADD231PS  Z12, Z10, Z8
 	VFMADD231PS  Z12, Z11, Z9
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -1501,23 +1664,31 @@ step:
 	VMOVUPS      Z9, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile6x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile6x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile6x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile6x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -1558,15 +1729,15 @@ resume:
 	VMOVUPS 64(R10), Z11
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -1575,24 +1746,24 @@ step:
 	VBROADCASTSS (R10), Z14
 	VFMADD231PS  Z14, Z12, Z0
 	VFMADD231PS  Z14, Z13, Z1
-	VBROADCASTSS (R10)(BX*1), Z14
+	VBROADCASTSS (R10)(DX*1), Z14
 	VFMADD231PS  Z14, Z12, Z2
 	VFMADD231PS  Z14, Z13, Z3
-	VBROADCASTSS (R10)(BX*2), Z14
+	VBROADCASTSS (R10)(DX*2), Z14
 	VFMADD231PS  Z14, Z12, Z4
 	VFMADD231PS  Z14, Z13, Z5
-	VBROADCASTSS (R10)(SI*1), Z14
+	VBROADCASTSS (R10)(BX*1), Z14
 	VFMADD231PS  Z14, Z12, Z6
 	VFMADD231PS  Z14, Z13, Z7
-	VBROADCASTSS (R10)(BX*4), Z14
+	VBROADCASTSS (R10)(DX*4), Z14
 	VFMADD231PS  Z14, Z12, Z8
 	VFMADD231PS  Z14, Z13, Z9
 	VBROADCASTSS (R12), Z14
 	VFMADD231PS  Z14, Z12, Z10
 	VFMADD231PS  Z14, Z13, Z11
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -1616,23 +1787,31 @@ step:
 	VMOVUPS      Z11, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile7x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile7x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile7x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile7x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -1678,15 +1857,15 @@ resume:
 	VMOVUPS 64(R10), Z13
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -1695,27 +1874,27 @@ step:
 	VBROADCASTSS (R10), Z16
 	VFMADD231PS  Z16, Z14, Z0
 	VFMADD231PS  Z16, Z15, Z1
-	VBROADCASTSS (R10)(BX*1), Z16
+	VBROADCASTSS (R10)(DX*1), Z16
 	VFMADD231PS  Z16, Z14, Z2
 	VFMADD231PS  Z16, Z15, Z3
-	VBROADCASTSS (R10)(BX*2), Z16
+	VBROADCASTSS (R10)(DX*2), Z16
 	VFMADD231PS  Z16, Z14, Z4
 	VFMADD231PS  Z16, Z15, Z5
-	VBROADCASTSS (R10)(SI*1), Z16
+	VBROADCASTSS (R10)(BX*1), Z16
 	VFMADD231PS  Z16, Z14, Z6
 	VFMADD231PS  Z16, Z15, Z7
-	VBROADCASTSS (R10)(BX*4), Z16
+	VBROADCASTSS (R10)(DX*4), Z16
 	VFMADD231PS  Z16, Z14, Z8
 	VFMADD231PS  Z16, Z15, Z9
 	VBROADCASTSS (R12), Z16
 	VFMADD231PS  Z16, Z14, Z10
 	VFMADD231PS  Z16, Z15, Z11
-	VBROADCASTSS (R12)(BX*1), Z16
+	VBROADCASTSS (R12)(DX*1), Z16
 	VFMADD231PS  Z16, Z14, Z12
 	VFMADD231PS  Z16, Z15, Z13
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -1742,23 +1921,31 @@ step:
 	VMOVUPS      Z13, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x07, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x07, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile8x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile8x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile8x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile8x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -1809,15 +1996,15 @@ resume:
 	VMOVUPS 64(R10), Z15
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -1826,30 +2013,30 @@ step:
 	VBROADCASTSS (R10), Z18
 	VFMADD231PS  Z18, Z16, Z0
 	VFMADD231PS  Z18, Z17, Z1
-	VBROADCASTSS (R10)(BX*1), Z18
+	VBROADCASTSS (R10)(DX*1), Z18
 	VFMADD231PS  Z18, Z16, Z2
 	VFMADD231PS  Z18, Z17, Z3
-	VBROADCASTSS (R10)(BX*2), Z18
+	VBROADCASTSS (R10)(DX*2), Z18
 	VFMADD231PS  Z18, Z16, Z4
 	VFMADD231PS  Z18, Z17, Z5
-	VBROADCASTSS (R10)(SI*1), Z18
+	VBROADCASTSS (R10)(BX*1), Z18
 	VFMADD231PS  Z18, Z16, Z6
 	VFMADD231PS  Z18, Z17, Z7
-	VBROADCASTSS (R10)(BX*4), Z18
+	VBROADCASTSS (R10)(DX*4), Z18
 	VFMADD231PS  Z18, Z16, Z8
 	VFMADD231PS  Z18, Z17, Z9
 	VBROADCASTSS (R12), Z18
 	VFMADD231PS  Z18, Z16, Z10
 	VFMADD231PS  Z18, Z17, Z11
-	VBROADCASTSS (R12)(BX*1), Z18
+	VBROADCASTSS (R12)(DX*1), Z18
 	VFMADD231PS  Z18, Z16, Z12
 	VFMADD231PS  Z18, Z17, Z13
-	VBROADCASTSS (R12)(BX*2), Z18
+	VBROADCASTSS (R12)(DX*2), Z18
 	VFMADD231PS  Z18, Z16, Z14
 	VFMADD231PS  Z18, Z17, Z15
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -1879,23 +2066,31 @@ step:
 	VMOVUPS      Z15, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x08, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x08, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile9x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile9x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile9x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile9x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -1951,15 +2146,15 @@ resume:
 	VMOVUPS 64(R10), Z17
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -1968,33 +2163,33 @@ step:
 	VBROADCASTSS (R10), Z20
 	VFMADD231PS  Z20, Z18, Z0
 	VFMADD231PS  Z20, Z19, Z1
-	VBROADCASTSS (R10)(BX*1), Z20
+	VBROADCASTSS (R10)(DX*1), Z20
 	VFMADD231PS  Z20, Z18, Z2
 	VFMADD231PS  Z20, Z19, Z3
-	VBROADCASTSS (R10)(BX*2), Z20
+	VBROADCASTSS (R10)(DX*2), Z20
 	VFMADD231PS  Z20, Z18, Z4
 	VFMADD231PS  Z20, Z19, Z5
-	VBROADCASTSS (R10)(SI*1), Z20
+	VBROADCASTSS (R10)(BX*1), Z20
 	VFMADD231PS  Z20, Z18, Z6
 	VFMADD231PS  Z20, Z19, Z7
-	VBROADCASTSS (R10)(BX*4), Z20
+	VBROADCASTSS (R10)(DX*4), Z20
 	VFMADD231PS  Z20, Z18, Z8
 	VFMADD231PS  Z20, Z19, Z9
 	VBROADCASTSS (R12), Z20
 	VFMADD231PS  Z20, Z18, Z10
 	VFMADD231PS  Z20, Z19, Z11
-	VBROADCASTSS (R12)(BX*1), Z20
+	VBROADCASTSS (R12)(DX*1), Z20
 	VFMADD231PS  Z20, Z18, Z12
 	VFMADD231PS  Z20, Z19, Z13
-	VBROADCASTSS (R12)(BX*2), Z20
+	VBROADCASTSS (R12)(DX*2), Z20
 	VFMADD231PS  Z20, Z18, Z14
 	VFMADD231PS  Z20, Z19, Z15
-	VBROADCASTSS (R12)(SI*1), Z20
+	VBROADCASTSS (R12)(BX*1), Z20
 	VFMADD231PS  Z20, Z18, Z16
 	VFMADD231PS  Z20, Z19, Z17
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -2027,23 +2222,31 @@ step:
 	VMOVUPS      Z17, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x09, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x09, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile10x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile10x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile10x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile10x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -2104,15 +2307,15 @@ resume:
 	VMOVUPS 64(R10), Z19
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -2121,36 +2324,36 @@ step:
 	VBROADCASTSS (R10), Z22
 	VFMADD231PS  Z22, Z20, Z0
 	VFMADD231PS  Z22, Z21, Z1
-	VBROADCASTSS (R10)(BX*1), Z22
+	VBROADCASTSS (R10)(DX*1), Z22
 	VFMADD231PS  Z22, Z20, Z2
 	VFMADD231PS  Z22, Z21, Z3
-	VBROADCASTSS (R10)(BX*2), Z22
+	VBROADCASTSS (R10)(DX*2), Z22
 	VFMADD231PS  Z22, Z20, Z4
 	VFMADD231PS  Z22, Z21, Z5
-	VBROADCASTSS (R10)(SI*1), Z22
+	VBROADCASTSS (R10)(BX*1), Z22
 	VFMADD231PS  Z22, Z20, Z6
 	VFMADD231PS  Z22, Z21, Z7
-	VBROADCASTSS (R10)(BX*4), Z22
+	VBROADCASTSS (R10)(DX*4), Z22
 	VFMADD231PS  Z22, Z20, Z8
 	VFMADD231PS  Z22, Z21, Z9
 	VBROADCASTSS (R12), Z22
 	VFMADD231PS  Z22, Z20, Z10
 	VFMADD231PS  Z22, Z21, Z11
-	VBROADCASTSS (R12)(BX*1), Z22
+	VBROADCASTSS (R12)(DX*1), Z22
 	VFMADD231PS  Z22, Z20, Z12
 	VFMADD231PS  Z22, Z21, Z13
-	VBROADCASTSS (R12)(BX*2), Z22
+	VBROADCASTSS (R12)(DX*2), Z22
 	VFMADD231PS  Z22, Z20, Z14
 	VFMADD231PS  Z22, Z21, Z15
-	VBROADCASTSS (R12)(SI*1), Z22
+	VBROADCASTSS (R12)(BX*1), Z22
 	VFMADD231PS  Z22, Z20, Z16
 	VFMADD231PS  Z22, Z21, Z17
-	VBROADCASTSS (R12)(BX*4), Z22
+	VBROADCASTSS (R12)(DX*4), Z22
 	VFMADD231PS  Z22, Z20, Z18
 	VFMADD231PS  Z22, Z21, Z19
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -2186,23 +2389,31 @@ step:
 	VMOVUPS      Z19, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x0a, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x0a, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile11x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile11x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile11x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile11x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -2268,17 +2479,17 @@ resume:
 	VMOVUPS 64(R10), Z21
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
-	LEAQ    (R12)(BX*4), R13
-	ADDQ    BX, R13
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
+	LEAQ    (R12)(DX*4), R13
+	ADDQ    DX, R13
 	MOVQ    x_depth+48(FP), R14
 
 step:
@@ -2287,40 +2498,40 @@ step:
 	VBROADCASTSS (R10), Z24
 	VFMADD231PS  Z24, Z22, Z0
 	VFMADD231PS  Z24, Z23, Z1
-	VBROADCASTSS (R10)(BX*1), Z24
+	VBROADCASTSS (R10)(DX*1), Z24
 	VFMADD231PS  Z24, Z22, Z2
 	VFMADD231PS  Z24, Z23, Z3
-	VBROADCASTSS (R10)(BX*2), Z24
+	VBROADCASTSS (R10)(DX*2), Z24
 	VFMADD231PS  Z24, Z22, Z4
 	VFMADD231PS  Z24, Z23, Z5
-	VBROADCASTSS (R10)(SI*1), Z24
+	VBROADCASTSS (R10)(BX*1), Z24
 	VFMADD231PS  Z24, Z22, Z6
 	VFMADD231PS  Z24, Z23, Z7
-	VBROADCASTSS (R10)(BX*4), Z24
+	VBROADCASTSS (R10)(DX*4), Z24
 	VFMADD231PS  Z24, Z22, Z8
 	VFMADD231PS  Z24, Z23, Z9
 	VBROADCASTSS (R12), Z24
 	VFMADD231PS  Z24, Z22, Z10
 	VFMADD231PS  Z24, Z23, Z11
-	VBROADCASTSS (R12)(BX*1), Z24
+	VBROADCASTSS (R12)(DX*1), Z24
 	VFMADD231PS  Z24, Z22, Z12
 	VFMADD231PS  Z24, Z23, Z13
-	VBROADCASTSS (R12)(BX*2), Z24
+	VBROADCASTSS (R12)(DX*2), Z24
 	VFMADD231PS  Z24, Z22, Z14
 	VFMADD231PS  Z24, Z23, Z15
-	VBROADCASTSS (R12)(SI*1), Z24
+	VBROADCASTSS (R12)(BX*1), Z24
 	VFMADD231PS  Z24, Z22, Z16
 	VFMADD231PS  Z24, Z23, Z17
-	VBROADCASTSS (R12)(BX*4), Z24
+	VBROADCASTSS (R12)(DX*4), Z24
 	VFMADD231PS  Z24, Z22, Z18
 	VFMADD231PS  Z24, Z23, Z19
 	VBROADCASTSS (R13), Z24
 	VFMADD231PS  Z24, Z22, Z20
 	VFMADD231PS  Z24, Z23, Z21
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         CX, R13
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         AX, R13
+	ADDQ         CX, R11
 	DECQ         R14
 	JNZ          step
 	DECQ         R9
@@ -2359,23 +2570,31 @@ step:
 	VMOVUPS      Z21, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x0b, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x0b, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile12x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile12x2AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile12x2AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile12x2AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -2446,17 +2665,17 @@ resume:
 	VMOVUPS 64(R10), Z23
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
-	LEAQ    (R12)(BX*4), R13
-	ADDQ    BX, R13
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
+	LEAQ    (R12)(DX*4), R13
+	ADDQ    DX, R13
 	MOVQ    x_depth+48(FP), R14
 
 step:
@@ -2465,43 +2684,43 @@ step:
 	VBROADCASTSS (R10), Z26
 	VFMADD231PS  Z26, Z24, Z0
 	VFMADD231PS  Z26, Z25, Z1
-	VBROADCASTSS (R10)(BX*1), Z26
+	VBROADCASTSS (R10)(DX*1), Z26
 	VFMADD231PS  Z26, Z24, Z2
 	VFMADD231PS  Z26, Z25, Z3
-	VBROADCASTSS (R10)(BX*2), Z26
+	VBROADCASTSS (R10)(DX*2), Z26
 	VFMADD231PS  Z26, Z24, Z4
 	VFMADD231PS  Z26, Z25, Z5
-	VBROADCASTSS (R10)(SI*1), Z26
+	VBROADCASTSS (R10)(BX*1), Z26
 	VFMADD231PS  Z26, Z24, Z6
 	VFMADD231PS  Z26, Z25, Z7
-	VBROADCASTSS (R10)(BX*4), Z26
+	VBROADCASTSS (R10)(DX*4), Z26
 	VFMADD231PS  Z26, Z24, Z8
 	VFMADD231PS  Z26, Z25, Z9
 	VBROADCASTSS (R12), Z26
 	VFMADD231PS  Z26, Z24, Z10
 	VFMADD231PS  Z26, Z25, Z11
-	VBROADCASTSS (R12)(BX*1), Z26
+	VBROADCASTSS (R12)(DX*1), Z26
 	VFMADD231PS  Z26, Z24, Z12
 	VFMADD231PS  Z26, Z25, Z13
-	VBROADCASTSS (R12)(BX*2), Z26
+	VBROADCASTSS (R12)(DX*2), Z26
 	VFMADD231PS  Z26, Z24, Z14
 	VFMADD231PS  Z26, Z25, Z15
-	VBROADCASTSS (R12)(SI*1), Z26
+	VBROADCASTSS (R12)(BX*1), Z26
 	VFMADD231PS  Z26, Z24, Z16
 	VFMADD231PS  Z26, Z25, Z17
-	VBROADCASTSS (R12)(BX*4), Z26
+	VBROADCASTSS (R12)(DX*4), Z26
 	VFMADD231PS  Z26, Z24, Z18
 	VFMADD231PS  Z26, Z25, Z19
 	VBROADCASTSS (R13), Z26
 	VFMADD231PS  Z26, Z24, Z20
 	VFMADD231PS  Z26, Z25, Z21
-	VBROADCASTSS (R13)(BX*1), Z26
+	VBROADCASTSS (R13)(DX*1), Z26
 	VFMADD231PS  Z26, Z24, Z22
 	VFMADD231PS  Z26, Z25, Z23
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         CX, R13
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         AX, R13
+	ADDQ         CX, R11
 	DECQ         R14
 	JNZ          step
 	DECQ         R9
@@ -2543,23 +2762,31 @@ step:
 	VMOVUPS      Z23, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x0c, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x0c, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile1x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile1x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile1x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), BX
+TEXT ·tile1x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), DX
+
+tile:
+	MOVQ x_plan+32(FP), DX
 	MOVQ x_sums+40(FP), BX
 
 sum:
-	MOVLQSX (AX), SI
-	MOVLQSX 4(AX), DI
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), SI
+	MOVLQSX 4(DX), DI
+	ADDQ    $0x08, DX
 	IMULQ   x_cUnit+96(FP), SI
 	ADDQ    x_c+16(FP), SI
 	MOVQ    x_bias+24(FP), R8
@@ -2577,9 +2804,9 @@ resume:
 	VMOVUPS 128(R8), Z2
 
 term:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), R8
+	MOVLQSX 4(DX), R9
+	ADDQ    $0x08, DX
 	SHLQ    $0x02, R8
 	ADDQ    x_a+0(FP), R8
 	IMULQ   x_bUnit+80(FP), R9
@@ -2594,8 +2821,8 @@ step:
 	VFMADD231PS  Z6, Z3, Z0
 	VFMADD231PS  Z6, Z4, Z1
 	VFMADD231PS  Z6, Z5, Z2
-	ADDQ         CX, R8
-	ADDQ         DX, R9
+	ADDQ         AX, R8
+	ADDQ         CX, R9
 	DECQ         R10
 	JNZ          step
 	DECQ         DI
@@ -2605,23 +2832,31 @@ step:
 	VMOVUPS      Z2, 128(SI)
 	DECQ         BX
 	JNZ          sum
+	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	ADDQ         DX, x_a+0(FP)
+	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	ADDQ         DX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile2x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile2x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile2x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile2x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -2646,9 +2881,9 @@ resume:
 	VMOVUPS 128(R9), Z5
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -2663,12 +2898,12 @@ step:
 	VFMADD231PS  Z9, Z6, Z0
 	VFMADD231PS  Z9, Z7, Z1
 	VFMADD231PS  Z9, Z8, Z2
-	VBROADCASTSS (R9)(BX*1), Z9
+	VBROADCASTSS (R9)(DX*1), Z9
 	VFMADD231PS  Z9, Z6, Z3
 	VFMADD231PS  Z9, Z7, Z4
 	VFMADD231PS  Z9, Z8, Z5
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -2682,23 +2917,31 @@ step:
 	VMOVUPS      Z5, 128(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile3x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile3x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile3x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile3x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -2730,9 +2973,9 @@ resume:
 	VMOVUPS 128(R9), Z8
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -2747,16 +2990,16 @@ step:
 	VFMADD231PS  Z12, Z9, Z0
 	VFMADD231PS  Z12, Z10, Z1
 	VFMADD231PS  Z12, Z11, Z2
-	VBROADCASTSS (R9)(BX*1), Z12
+	VBROADCASTSS (R9)(DX*1), Z12
 	VFMADD231PS  Z12, Z9, Z3
 	VFMADD231PS  Z12, Z10, Z4
 	VFMADD231PS  Z12, Z11, Z5
-	VBROADCASTSS (R9)(BX*2), Z12
+	VBROADCASTSS (R9)(DX*2), Z12
 	VFMADD231PS  Z12, Z9, Z6
 	VFMADD231PS  Z12, Z10, Z7
 	VFMADD231PS  Z12, Z11, Z8
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -2774,23 +3017,31 @@ step:
 	VMOVUPS      Z8, 128(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile4x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile4x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile4x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile4x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -2829,9 +3080,9 @@ resume:
 	VMOVUPS 128(R10), Z11
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -2846,20 +3097,20 @@ step:
 	VFMADD231PS  Z15, Z12, Z0
 	VFMADD231PS  Z15, Z13, Z1
 	VFMADD231PS  Z15, Z14, Z2
-	VBROADCASTSS (R10)(BX*1), Z15
+	VBROADCASTSS (R10)(DX*1), Z15
 	VFMADD231PS  Z15, Z12, Z3
 	VFMADD231PS  Z15, Z13, Z4
 	VFMADD231PS  Z15, Z14, Z5
-	VBROADCASTSS (R10)(BX*2), Z15
+	VBROADCASTSS (R10)(DX*2), Z15
 	VFMADD231PS  Z15, Z12, Z6
 	VFMADD231PS  Z15, Z13, Z7
 	VFMADD231PS  Z15, Z14, Z8
-	VBROADCASTSS (R10)(SI*1), Z15
+	VBROADCASTSS (R10)(BX*1), Z15
 	VFMADD231PS  Z15, Z12, Z9
 	VFMADD231PS  Z15, Z13, Z10
 	VFMADD231PS  Z15, Z14, Z11
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -2881,23 +3132,31 @@ step:
 	VMOVUPS      Z11, 128(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile5x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile5x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile5x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile5x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -2943,9 +3202,9 @@ resume:
 	VMOVUPS 128(R10), Z14
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -2960,24 +3219,24 @@ step:
 	VFMADD231PS  Z18, Z15, Z0
 	VFMADD231PS  Z18, Z16, Z1
 	VFMADD231PS  Z18, Z17, Z2
-	VBROADCASTSS (R10)(BX*1), Z18
+	VBROADCASTSS (R10)(DX*1), Z18
 	VFMADD231PS  Z18, Z15, Z3
 	VFMADD231PS  Z18, Z16, Z4
 	VFMADD231PS  Z18, Z17, Z5
-	VBROADCASTSS (R10)(BX*2), Z18
+	VBROADCASTSS (R10)(DX*2), Z18
 	VFMADD231PS  Z18, Z15, Z6
 	VFMADD231PS  Z18, Z16, Z7
 	VFMADD231PS  Z18, Z17, Z8
-	VBROADCASTSS (R10)(SI*1), Z18
+	VBROADCASTSS (R10)(BX*1), Z18
 	VFMADD231PS  Z18, Z15, Z9
 	VFMADD231PS  Z18, Z16, Z10
 	VFMADD231PS  Z18, Z17, Z11
-	VBROADCASTSS (R10)(BX*4), Z18
+	VBROADCASTSS (R10)(DX*4), Z18
 	VFMADD231PS  Z18, Z15, Z12
 	VFMADD231PS  Z18, Z16, Z13
 	VFMADD231PS  Z18, Z17, Z14
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -3003,23 +3262,31 @@ step:
 	VMOVUPS      Z14, 128(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile6x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile6x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile6x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile6x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -3072,15 +3339,15 @@ resume:
 	VMOVUPS 128(R10), Z17
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -3091,19 +3358,19 @@ step:
 	VFMADD231PS  Z21, Z18, Z0
 	VFMADD231PS  Z21, Z19, Z1
 	VFMADD231PS  Z21, Z20, Z2
-	VBROADCASTSS (R10)(BX*1), Z21
+	VBROADCASTSS (R10)(DX*1), Z21
 	VFMADD231PS  Z21, Z18, Z3
 	VFMADD231PS  Z21, Z19, Z4
 	VFMADD231PS  Z21, Z20, Z5
-	VBROADCASTSS (R10)(BX*2), Z21
+	VBROADCASTSS (R10)(DX*2), Z21
 	VFMADD231PS  Z21, Z18, Z6
 	VFMADD231PS  Z21, Z19, Z7
 	VFMADD231PS  Z21, Z20, Z8
-	VBROADCASTSS (R10)(SI*1), Z21
+	VBROADCASTSS (R10)(BX*1), Z21
 	VFMADD231PS  Z21, Z18, Z9
 	VFMADD231PS  Z21, Z19, Z10
 	VFMADD231PS  Z21, Z20, Z11
-	VBROADCASTSS (R10)(BX*4), Z21
+	VBROADCASTSS (R10)(DX*4), Z21
 	VFMADD231PS  Z21, Z18, Z12
 	VFMADD231PS  Z21, Z19, Z13
 	VFMADD231PS  Z21, Z20, Z14
@@ -3111,9 +3378,9 @@ step:
 	VFMADD231PS  Z21, Z18, Z15
 	VFMADD231PS  Z21, Z19, Z16
 	VFMADD231PS  Z21, Z20, Z17
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -3143,23 +3410,31 @@ step:
 	VMOVUPS      Z17, 128(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile7x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile7x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile7x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile7x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -3219,15 +3494,15 @@ resume:
 	VMOVUPS 128(R10), Z20
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -3238,19 +3513,19 @@ step:
 	VFMADD231PS  Z24, Z21, Z0
 	VFMADD231PS  Z24, Z22, Z1
 	VFMADD231PS  Z24, Z23, Z2
-	VBROADCASTSS (R10)(BX*1), Z24
+	VBROADCASTSS (R10)(DX*1), Z24
 	VFMADD231PS  Z24, Z21, Z3
 	VFMADD231PS  Z24, Z22, Z4
 	VFMADD231PS  Z24, Z23, Z5
-	VBROADCASTSS (R10)(BX*2), Z24
+	VBROADCASTSS (R10)(DX*2), Z24
 	VFMADD231PS  Z24, Z21, Z6
 	VFMADD231PS  Z24, Z22, Z7
 	VFMADD231PS  Z24, Z23, Z8
-	VBROADCASTSS (R10)(SI*1), Z24
+	VBROADCASTSS (R10)(BX*1), Z24
 	VFMADD231PS  Z24, Z21, Z9
 	VFMADD231PS  Z24, Z22, Z10
 	VFMADD231PS  Z24, Z23, Z11
-	VBROADCASTSS (R10)(BX*4), Z24
+	VBROADCASTSS (R10)(DX*4), Z24
 	VFMADD231PS  Z24, Z21, Z12
 	VFMADD231PS  Z24, Z22, Z13
 	VFMADD231PS  Z24, Z23, Z14
@@ -3258,13 +3533,13 @@ step:
 	VFMADD231PS  Z24, Z21, Z15
 	VFMADD231PS  Z24, Z22, Z16
 	VFMADD231PS  Z24, Z23, Z17
-	VBROADCASTSS (R12)(BX*1), Z24
+	VBROADCASTSS (R12)(DX*1), Z24
 	VFMADD231PS  Z24, Z21, Z18
 	VFMADD231PS  Z24, Z22, Z19
 	VFMADD231PS  Z24, Z23, Z20
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -3298,23 +3573,31 @@ step:
 	VMOVUPS      Z20, 128(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x07, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x07, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile8x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile8x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile8x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile8x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -3381,15 +3664,15 @@ resume:
 	VMOVUPS 128(R10), Z23
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -3400,19 +3683,19 @@ step:
 	VFMADD231PS  Z27, Z24, Z0
 	VFMADD231PS  Z27, Z25, Z1
 	VFMADD231PS  Z27, Z26, Z2
-	VBROADCASTSS (R10)(BX*1), Z27
+	VBROADCASTSS (R10)(DX*1), Z27
 	VFMADD231PS  Z27, Z24, Z3
 	VFMADD231PS  Z27, Z25, Z4
 	VFMADD231PS  Z27, Z26, Z5
-	VBROADCASTSS (R10)(BX*2), Z27
+	VBROADCASTSS (R10)(DX*2), Z27
 	VFMADD231PS  Z27, Z24, Z6
 	VFMADD231PS  Z27, Z25, Z7
 	VFMADD231PS  Z27, Z26, Z8
-	VBROADCASTSS (R10)(SI*1), Z27
+	VBROADCASTSS (R10)(BX*1), Z27
 	VFMADD231PS  Z27, Z24, Z9
 	VFMADD231PS  Z27, Z25, Z10
 	VFMADD231PS  Z27, Z26, Z11
-	VBROADCASTSS (R10)(BX*4), Z27
+	VBROADCASTSS (R10)(DX*4), Z27
 	VFMADD231PS  Z27, Z24, Z12
 	VFMADD231PS  Z27, Z25, Z13
 	VFMADD231PS  Z27, Z26, Z14
@@ -3420,17 +3703,17 @@ step:
 	VFMADD231PS  Z27, Z24, Z15
 	VFMADD231PS  Z27, Z25, Z16
 	VFMADD231PS  Z27, Z26, Z17
-	VBROADCASTSS (R12)(BX*1), Z27
+	VBROADCASTSS (R12)(DX*1), Z27
 	VFMADD231PS  Z27, Z24, Z18
 	VFMADD231PS  Z27, Z25, Z19
 	VFMADD231PS  Z27, Z26, Z20
-	VBROADCASTSS (R12)(BX*2), Z27
+	VBROADCASTSS (R12)(DX*2), Z27
 	VFMADD231PS  Z27, Z24, Z21
 	VFMADD231PS  Z27, Z25, Z22
 	VFMADD231PS  Z27, Z26, Z23
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -3468,23 +3751,31 @@ step:
 	VMOVUPS      Z23, 128(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x08, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x08, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile9x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile9x3AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile9x3AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile9x3AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -3558,15 +3849,15 @@ resume:
 	VMOVUPS 128(R10), Z26
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -3577,19 +3868,19 @@ step:
 	VFMADD231PS  Z30, Z27, Z0
 	VFMADD231PS  Z30, Z28, Z1
 	VFMADD231PS  Z30, Z29, Z2
-	VBROADCASTSS (R10)(BX*1), Z30
+	VBROADCASTSS (R10)(DX*1), Z30
 	VFMADD231PS  Z30, Z27, Z3
 	VFMADD231PS  Z30, Z28, Z4
 	VFMADD231PS  Z30, Z29, Z5
-	VBROADCASTSS (R10)(BX*2), Z30
+	VBROADCASTSS (R10)(DX*2), Z30
 	VFMADD231PS  Z30, Z27, Z6
 	VFMADD231PS  Z30, Z28, Z7
 	VFMADD231PS  Z30, Z29, Z8
-	VBROADCASTSS (R10)(SI*1), Z30
+	VBROADCASTSS (R10)(BX*1), Z30
 	VFMADD231PS  Z30, Z27, Z9
 	VFMADD231PS  Z30, Z28, Z10
 	VFMADD231PS  Z30, Z29, Z11
-	VBROADCASTSS (R10)(BX*4), Z30
+	VBROADCASTSS (R10)(DX*4), Z30
 	VFMADD231PS  Z30, Z27, Z12
 	VFMADD231PS  Z30, Z28, Z13
 	VFMADD231PS  Z30, Z29, Z14
@@ -3597,21 +3888,21 @@ step:
 	VFMADD231PS  Z30, Z27, Z15
 	VFMADD231PS  Z30, Z28, Z16
 	VFMADD231PS  Z30, Z29, Z17
-	VBROADCASTSS (R12)(BX*1), Z30
+	VBROADCASTSS (R12)(DX*1), Z30
 	VFMADD231PS  Z30, Z27, Z18
 	VFMADD231PS  Z30, Z28, Z19
 	VFMADD231PS  Z30, Z29, Z20
-	VBROADCASTSS (R12)(BX*2), Z30
+	VBROADCASTSS (R12)(DX*2), Z30
 	VFMADD231PS  Z30, Z27, Z21
 	VFMADD231PS  Z30, Z28, Z22
 	VFMADD231PS  Z30, Z29, Z23
-	VBROADCASTSS (R12)(SI*1), Z30
+	VBROADCASTSS (R12)(BX*1), Z30
 	VFMADD231PS  Z30, Z27, Z24
 	VFMADD231PS  Z30, Z28, Z25
 	VFMADD231PS  Z30, Z29, Z26
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -3653,23 +3944,31 @@ step:
 	VMOVUPS      Z26, 128(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x09, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x09, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile1x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile1x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile1x4AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), BX
+TEXT ·tile1x4AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), DX
+
+tile:
+	MOVQ x_plan+32(FP), DX
 	MOVQ x_sums+40(FP), BX
 
 sum:
-	MOVLQSX (AX), SI
-	MOVLQSX 4(AX), DI
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), SI
+	MOVLQSX 4(DX), DI
+	ADDQ    $0x08, DX
 	IMULQ   x_cUnit+96(FP), SI
 	ADDQ    x_c+16(FP), SI
 	MOVQ    x_bias+24(FP), R8
@@ -3689,9 +3988,9 @@ resume:
 	VMOVUPS 192(R8), Z3
 
 term:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), R8
+	MOVLQSX 4(DX), R9
+	ADDQ    $0x08, DX
 	SHLQ    $0x02, R8
 	ADDQ    x_a+0(FP), R8
 	IMULQ   x_bUnit+80(FP), R9
@@ -3708,8 +4007,8 @@ step:
 	VFMADD231PS  Z8, Z5, Z1
 	VFMADD231PS  Z8, Z6, Z2
 	VFMADD231PS  Z8, Z7, Z3
-	ADDQ         CX, R8
-	ADDQ         DX, R9
+	ADDQ         AX, R8
+	ADDQ         CX, R9
 	DECQ         R10
 	JNZ          step
 	DECQ         DI
@@ -3720,23 +4019,31 @@ step:
 	VMOVUPS      Z3, 192(SI)
 	DECQ         BX
 	JNZ          sum
+	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	ADDQ         DX, x_a+0(FP)
+	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	ADDQ         DX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile2x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile2x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile2x4AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile2x4AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -3765,9 +4072,9 @@ resume:
 	VMOVUPS 192(R9), Z7
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -3784,13 +4091,13 @@ step:
 	VFMADD231PS  Z12, Z9, Z1
 	VFMADD231PS  Z12, Z10, Z2
 	VFMADD231PS  Z12, Z11, Z3
-	VBROADCASTSS (R9)(BX*1), Z12
+	VBROADCASTSS (R9)(DX*1), Z12
 	VFMADD231PS  Z12, Z8, Z4
 	VFMADD231PS  Z12, Z9, Z5
 	VFMADD231PS  Z12, Z10, Z6
 	VFMADD231PS  Z12, Z11, Z7
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -3806,23 +4113,31 @@ step:
 	VMOVUPS      Z7, 192(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile3x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile3x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile3x4AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile3x4AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -3860,9 +4175,9 @@ resume:
 	VMOVUPS 192(R9), Z11
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -3879,18 +4194,18 @@ step:
 	VFMADD231PS  Z16, Z13, Z1
 	VFMADD231PS  Z16, Z14, Z2
 	VFMADD231PS  Z16, Z15, Z3
-	VBROADCASTSS (R9)(BX*1), Z16
+	VBROADCASTSS (R9)(DX*1), Z16
 	VFMADD231PS  Z16, Z12, Z4
 	VFMADD231PS  Z16, Z13, Z5
 	VFMADD231PS  Z16, Z14, Z6
 	VFMADD231PS  Z16, Z15, Z7
-	VBROADCASTSS (R9)(BX*2), Z16
+	VBROADCASTSS (R9)(DX*2), Z16
 	VFMADD231PS  Z16, Z12, Z8
 	VFMADD231PS  Z16, Z13, Z9
 	VFMADD231PS  Z16, Z14, Z10
 	VFMADD231PS  Z16, Z15, Z11
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -3911,23 +4226,31 @@ step:
 	VMOVUPS      Z11, 192(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile4x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile4x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile4x4AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile4x4AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -3974,9 +4297,9 @@ resume:
 	VMOVUPS 192(R10), Z15
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -3993,23 +4316,23 @@ step:
 	VFMADD231PS  Z20, Z17, Z1
 	VFMADD231PS  Z20, Z18, Z2
 	VFMADD231PS  Z20, Z19, Z3
-	VBROADCASTSS (R10)(BX*1), Z20
+	VBROADCASTSS (R10)(DX*1), Z20
 	VFMADD231PS  Z20, Z16, Z4
 	VFMADD231PS  Z20, Z17, Z5
 	VFMADD231PS  Z20, Z18, Z6
 	VFMADD231PS  Z20, Z19, Z7
-	VBROADCASTSS (R10)(BX*2), Z20
+	VBROADCASTSS (R10)(DX*2), Z20
 	VFMADD231PS  Z20, Z16, Z8
 	VFMADD231PS  Z20, Z17, Z9
 	VFMADD231PS  Z20, Z18, Z10
 	VFMADD231PS  Z20, Z19, Z11
-	VBROADCASTSS (R10)(SI*1), Z20
+	VBROADCASTSS (R10)(BX*1), Z20
 	VFMADD231PS  Z20, Z16, Z12
 	VFMADD231PS  Z20, Z17, Z13
 	VFMADD231PS  Z20, Z18, Z14
 	VFMADD231PS  Z20, Z19, Z15
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -4035,23 +4358,31 @@ step:
 	VMOVUPS      Z15, 192(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile5x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile5x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile5x4AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile5x4AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -4107,9 +4438,9 @@ resume:
 	VMOVUPS 192(R10), Z19
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -4126,28 +4457,28 @@ step:
 	VFMADD231PS  Z24, Z21, Z1
 	VFMADD231PS  Z24, Z22, Z2
 	VFMADD231PS  Z24, Z23, Z3
-	VBROADCASTSS (R10)(BX*1), Z24
+	VBROADCASTSS (R10)(DX*1), Z24
 	VFMADD231PS  Z24, Z20, Z4
 	VFMADD231PS  Z24, Z21, Z5
 	VFMADD231PS  Z24, Z22, Z6
 	VFMADD231PS  Z24, Z23, Z7
-	VBROADCASTSS (R10)(BX*2), Z24
+	VBROADCASTSS (R10)(DX*2), Z24
 	VFMADD231PS  Z24, Z20, Z8
 	VFMADD231PS  Z24, Z21, Z9
 	VFMADD231PS  Z24, Z22, Z10
 	VFMADD231PS  Z24, Z23, Z11
-	VBROADCASTSS (R10)(SI*1), Z24
+	VBROADCASTSS (R10)(BX*1), Z24
 	VFMADD231PS  Z24, Z20, Z12
 	VFMADD231PS  Z24, Z21, Z13
 	VFMADD231PS  Z24, Z22, Z14
 	VFMADD231PS  Z24, Z23, Z15
-	VBROADCASTSS (R10)(BX*4), Z24
+	VBROADCASTSS (R10)(DX*4), Z24
 	VFMADD231PS  Z24, Z20, Z16
 	VFMADD231PS  Z24, Z21, Z17
 	VFMADD231PS  Z24, Z22, Z18
 	VFMADD231PS  Z24, Z23, Z19
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -4178,23 +4509,31 @@ step:
 	VMOVUPS      Z19, 192(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile6x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile6x4AVX512(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, AVX512F
-TEXT ·tile6x4AVX512(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile6x4AVX512(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -4259,15 +4598,15 @@ resume:
 	VMOVUPS 192(R10), Z23
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -4280,22 +4619,22 @@ step:
 	VFMADD231PS  Z28, Z25, Z1
 	VFMADD231PS  Z28, Z26, Z2
 	VFMADD231PS  Z28, Z27, Z3
-	VBROADCASTSS (R10)(BX*1), Z28
+	VBROADCASTSS (R10)(DX*1), Z28
 	VFMADD231PS  Z28, Z24, Z4
 	VFMADD231PS  Z28, Z25, Z5
 	VFMADD231PS  Z28, Z26, Z6
 	VFMADD231PS  Z28, Z27, Z7
-	VBROADCASTSS (R10)(BX*2), Z28
+	VBROADCASTSS (R10)(DX*2), Z28
 	VFMADD231PS  Z28, Z24, Z8
 	VFMADD231PS  Z28, Z25, Z9
 	VFMADD231PS  Z28, Z26, Z10
 	VFMADD231PS  Z28, Z27, Z11
-	VBROADCASTSS (R10)(SI*1), Z28
+	VBROADCASTSS (R10)(BX*1), Z28
 	VFMADD231PS  Z28, Z24, Z12
 	VFMADD231PS  Z28, Z25, Z13
 	VFMADD231PS  Z28, Z26, Z14
 	VFMADD231PS  Z28, Z27, Z15
-	VBROADCASTSS (R10)(BX*4), Z28
+	VBROADCASTSS (R10)(DX*4), Z28
 	VFMADD231PS  Z28, Z24, Z16
 	VFMADD231PS  Z28, Z25, Z17
 	VFMADD231PS  Z28, Z26, Z18
@@ -4305,9 +4644,9 @@ step:
 	VFMADD231PS  Z28, Z25, Z21
 	VFMADD231PS  Z28, Z26, Z22
 	VFMADD231PS  Z28, Z27, Z23
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -4343,6 +4682,12 @@ step:
 	VMOVUPS      Z23, 192(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
@@ -5378,25 +5723,35 @@ cell:
 	MOVQ x_vectors+80(FP), R9
 
 vector:
-	MOVQ    x_frequency+16(FP), R10
-	VMOVUPS (R10)(SI*1), Z2
-	MOVQ    x_phase+24(FP), R10
-	VMOVUPS (R10)(SI*1), Z3
-	VMOVUPS (R8), Z4
-	MOVQ    CX, R10
-	MOVQ    x_h+8(FP), R11
-	ADDQ    SI, R11
-	MOVQ    x_rows+64(FP), R12
+	MOVQ         x_frequency+16(FP), R10
+	VMOVUPS      (R10)(SI*1), Z2
+	MOVQ         x_phase+24(FP), R10
+	VMOVUPS      (R10)(SI*1), Z3
+	VMOVUPS      (R8), Z4
+	MOVQ         CX, R10
+	MOVQ         x_h+8(FP), R11
+	ADDQ         SI, R11
+	MOVQ         x_rows+64(FP), R12
+	VBROADCASTSS (R10), Z12
+	VMOVAPS      Z3, Z13
+	VFMADD231PS  Z12, Z2, Z13
+	VMAXPS       Z0, Z13, Z13
+	VMINPS       Z1, Z13, Z13
+	VRNDSCALEPS  $0x08, Z13, Z14
+	VSUBPS       Z14, Z13, Z13
+	VMULPS       Z13, Z13, Z14
+	JMP          more
 
 row:
-	VBROADCASTSS (R10), Z5
-	VMOVAPS      Z3, Z6
-	VFMADD231PS  Z5, Z2, Z6
-	VMAXPS       Z0, Z6, Z6
-	VMINPS       Z1, Z6, Z6
-	VRNDSCALEPS  $0x08, Z6, Z7
-	VSUBPS       Z7, Z6, Z6
-	VMULPS       Z6, Z6, Z7
+	ADDQ         DX, R10
+	VBROADCASTSS (R10), Z12
+	VMOVAPS      Z3, Z13
+	VFMADD231PS  Z12, Z2, Z13
+	VMAXPS       Z0, Z13, Z13
+	VMINPS       Z1, Z13, Z13
+	VRNDSCALEPS  $0x08, Z13, Z14
+	VSUBPS       Z14, Z13, Z13
+	VMULPS       Z13, Z13, Z14
 	VMOVUPS      (AX), Z8
 	VFMADD213PS  64(AX), Z7, Z8
 	VFMADD213PS  128(AX), Z7, Z8
@@ -5406,17 +5761,30 @@ row:
 	VMULPS       Z6, Z8, Z8
 	VFMADD231PS  Z5, Z4, Z8
 	VMOVUPS      Z8, (R11)
-	ADDQ         DX, R10
 	ADDQ         BX, R11
-	DECQ         R12
-	JNZ          row
-	ADDQ         $0x40, SI
-	ADDQ         $0x40, R8
-	DECQ         R9
-	JNZ          vector
-	ADDQ         $0x04, CX
-	DECQ         DI
-	JNZ          cell
+
+more:
+	VMOVAPS     Z12, Z5
+	VMOVAPS     Z13, Z6
+	VMOVAPS     Z14, Z7
+	DECQ        R12
+	JNZ         row
+	VMOVUPS     (AX), Z8
+	VFMADD213PS 64(AX), Z7, Z8
+	VFMADD213PS 128(AX), Z7, Z8
+	VFMADD213PS 192(AX), Z7, Z8
+	VFMADD213PS 256(AX), Z7, Z8
+	VFMADD213PS 320(AX), Z7, Z8
+	VMULPS      Z6, Z8, Z8
+	VFMADD231PS Z5, Z4, Z8
+	VMOVUPS     Z8, (R11)
+	ADDQ        $0x40, SI
+	ADDQ        $0x40, R8
+	DECQ        R9
+	JNZ         vector
+	ADDQ        $0x04, CX
+	DECQ        DI
+	JNZ         cell
 	VZEROUPPER
 	RET
 
@@ -5437,27 +5805,37 @@ cell:
 	MOVQ x_vectors+80(FP), R9
 
 vector:
-	MOVQ    x_frequency+16(FP), R10
-	VMOVUPS (R10)(SI*1), Z2
-	MOVQ    x_phase+24(FP), R10
-	VMOVUPS (R10)(SI*1), Z3
-	VMOVUPS (R8), Z4
-	VXORPS  Z10, Z10, Z10
-	VXORPS  Z11, Z11, Z11
-	MOVQ    CX, R10
-	MOVQ    x_h+8(FP), R11
-	ADDQ    SI, R11
-	MOVQ    x_rows+64(FP), R12
+	MOVQ         x_frequency+16(FP), R10
+	VMOVUPS      (R10)(SI*1), Z2
+	MOVQ         x_phase+24(FP), R10
+	VMOVUPS      (R10)(SI*1), Z3
+	VMOVUPS      (R8), Z4
+	VXORPS       Z10, Z10, Z10
+	VXORPS       Z11, Z11, Z11
+	MOVQ         CX, R10
+	MOVQ         x_h+8(FP), R11
+	ADDQ         SI, R11
+	MOVQ         x_rows+64(FP), R12
+	VBROADCASTSS (R10), Z12
+	VMOVAPS      Z3, Z13
+	VFMADD231PS  Z12, Z2, Z13
+	VMAXPS       Z0, Z13, Z13
+	VMINPS       Z1, Z13, Z13
+	VRNDSCALEPS  $0x08, Z13, Z14
+	VSUBPS       Z14, Z13, Z13
+	VMULPS       Z13, Z13, Z14
+	JMP          more
 
 row:
-	VBROADCASTSS (R10), Z5
-	VMOVAPS      Z3, Z6
-	VFMADD231PS  Z5, Z2, Z6
-	VMAXPS       Z0, Z6, Z6
-	VMINPS       Z1, Z6, Z6
-	VRNDSCALEPS  $0x08, Z6, Z7
-	VSUBPS       Z7, Z6, Z6
-	VMULPS       Z6, Z6, Z7
+	ADDQ         DX, R10
+	VBROADCASTSS (R10), Z12
+	VMOVAPS      Z3, Z13
+	VFMADD231PS  Z12, Z2, Z13
+	VMAXPS       Z0, Z13, Z13
+	VMINPS       Z1, Z13, Z13
+	VRNDSCALEPS  $0x08, Z13, Z14
+	VSUBPS       Z14, Z13, Z13
+	VMULPS       Z13, Z13, Z14
 	VMOVUPS      384(AX), Z8
 	VFMADD213PS  448(AX), Z7, Z8
 	VFMADD213PS  512(AX), Z7, Z8
@@ -5477,21 +5855,44 @@ row:
 	VMULPS       Z6, Z8, Z8
 	VFMADD231PS  Z5, Z4, Z8
 	VMOVUPS      Z8, (R11)
-	ADDQ         DX, R10
 	ADDQ         BX, R11
-	DECQ         R12
-	JNZ          row
-	MOVQ         x_toFrequency+40(FP), R10
-	VMOVUPS      Z10, (R10)(SI*1)
-	MOVQ         x_toPhase+48(FP), R10
-	VMOVUPS      Z11, (R10)(SI*1)
-	ADDQ         $0x40, SI
-	ADDQ         $0x40, R8
-	DECQ         R9
-	JNZ          vector
-	ADDQ         $0x04, CX
-	DECQ         DI
-	JNZ          cell
+
+more:
+	VMOVAPS     Z12, Z5
+	VMOVAPS     Z13, Z6
+	VMOVAPS     Z14, Z7
+	DECQ        R12
+	JNZ         row
+	VMOVUPS     384(AX), Z8
+	VFMADD213PS 448(AX), Z7, Z8
+	VFMADD213PS 512(AX), Z7, Z8
+	VFMADD213PS 576(AX), Z7, Z8
+	VFMADD213PS 640(AX), Z7, Z8
+	VSUBPS      704(AX), Z7, Z9
+	VMULPS      (R11), Z9, Z9
+	VMULPS      Z8, Z9, Z9
+	VADDPS      Z9, Z11, Z11
+	VFMADD231PS Z9, Z5, Z10
+	VMOVUPS     (AX), Z8
+	VFMADD213PS 64(AX), Z7, Z8
+	VFMADD213PS 128(AX), Z7, Z8
+	VFMADD213PS 192(AX), Z7, Z8
+	VFMADD213PS 256(AX), Z7, Z8
+	VFMADD213PS 320(AX), Z7, Z8
+	VMULPS      Z6, Z8, Z8
+	VFMADD231PS Z5, Z4, Z8
+	VMOVUPS     Z8, (R11)
+	MOVQ        x_toFrequency+40(FP), R10
+	VMOVUPS     Z10, (R10)(SI*1)
+	MOVQ        x_toPhase+48(FP), R10
+	VMOVUPS     Z11, (R10)(SI*1)
+	ADDQ        $0x40, SI
+	ADDQ        $0x40, R8
+	DECQ        R9
+	JNZ         vector
+	ADDQ        $0x04, CX
+	DECQ        DI
+	JNZ         cell
 	VZEROUPPER
 	RET
 
@@ -5531,20 +5932,22 @@ round:
 	VZEROUPPER
 	RET
 
-// func tile1x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile1x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile1x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), BX
+TEXT ·tile1x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), DX
+
+tile:
+	MOVQ x_plan+32(FP), DX
 	MOVQ x_sums+40(FP), BX
 
 sum:
-	MOVLQSX (AX), SI
-	MOVLQSX 4(AX), DI
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), SI
+	MOVLQSX 4(DX), DI
+	ADDQ    $0x08, DX
 	IMULQ   x_cUnit+96(FP), SI
 	ADDQ    x_c+16(FP), SI
 	MOVQ    x_bias+24(FP), R8
@@ -5558,9 +5961,9 @@ resume:
 	VMOVUPS (R8), Y0
 
 term:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), R8
+	MOVLQSX 4(DX), R9
+	ADDQ    $0x08, DX
 	SHLQ    $0x02, R8
 	ADDQ    x_a+0(FP), R8
 	IMULQ   x_bUnit+80(FP), R9
@@ -5571,8 +5974,8 @@ step:
 	VMOVUPS      (R9), Y1
 	VBROADCASTSS (R8), Y2
 	VFMADD231PS  Y2, Y1, Y0
-	ADDQ         CX, R8
-	ADDQ         DX, R9
+	ADDQ         AX, R8
+	ADDQ         CX, R9
 	DECQ         R10
 	JNZ          step
 	DECQ         DI
@@ -5580,23 +5983,31 @@ step:
 	VMOVUPS      Y0, (SI)
 	DECQ         BX
 	JNZ          sum
+	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	ADDQ         DX, x_a+0(FP)
+	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	ADDQ         DX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile2x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile2x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile2x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile2x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -5613,9 +6024,9 @@ resume:
 	VMOVUPS (R9), Y1
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -5626,10 +6037,10 @@ step:
 	VMOVUPS      (R10), Y2
 	VBROADCASTSS (R9), Y3
 	VFMADD231PS  Y3, Y2, Y0
-	VBROADCASTSS (R9)(BX*1), Y3
+	VBROADCASTSS (R9)(DX*1), Y3
 	VFMADD231PS  Y3, Y2, Y1
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -5639,23 +6050,31 @@ step:
 	VMOVUPS      Y1, (DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile3x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile3x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile3x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile3x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -5675,9 +6094,9 @@ resume:
 	VMOVUPS (R9), Y2
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -5688,12 +6107,12 @@ step:
 	VMOVUPS      (R10), Y3
 	VBROADCASTSS (R9), Y4
 	VFMADD231PS  Y4, Y3, Y0
-	VBROADCASTSS (R9)(BX*1), Y4
+	VBROADCASTSS (R9)(DX*1), Y4
 	VFMADD231PS  Y4, Y3, Y1
-	VBROADCASTSS (R9)(BX*2), Y4
+	VBROADCASTSS (R9)(DX*2), Y4
 	VFMADD231PS  Y4, Y3, Y2
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -5705,23 +6124,31 @@ step:
 	VMOVUPS      Y2, (DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile4x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile4x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile4x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile4x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -5744,9 +6171,9 @@ resume:
 	VMOVUPS (R10), Y3
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -5757,14 +6184,14 @@ step:
 	VMOVUPS      (R11), Y4
 	VBROADCASTSS (R10), Y5
 	VFMADD231PS  Y5, Y4, Y0
-	VBROADCASTSS (R10)(BX*1), Y5
+	VBROADCASTSS (R10)(DX*1), Y5
 	VFMADD231PS  Y5, Y4, Y1
-	VBROADCASTSS (R10)(BX*2), Y5
+	VBROADCASTSS (R10)(DX*2), Y5
 	VFMADD231PS  Y5, Y4, Y2
-	VBROADCASTSS (R10)(SI*1), Y5
+	VBROADCASTSS (R10)(BX*1), Y5
 	VFMADD231PS  Y5, Y4, Y3
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -5778,23 +6205,31 @@ step:
 	VMOVUPS      Y3, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile5x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile5x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile5x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile5x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -5820,9 +6255,9 @@ resume:
 	VMOVUPS (R10), Y4
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -5833,16 +6268,16 @@ step:
 	VMOVUPS      (R11), Y5
 	VBROADCASTSS (R10), Y6
 	VFMADD231PS  Y6, Y5, Y0
-	VBROADCASTSS (R10)(BX*1), Y6
+	VBROADCASTSS (R10)(DX*1), Y6
 	VFMADD231PS  Y6, Y5, Y1
-	VBROADCASTSS (R10)(BX*2), Y6
+	VBROADCASTSS (R10)(DX*2), Y6
 	VFMADD231PS  Y6, Y5, Y2
-	VBROADCASTSS (R10)(SI*1), Y6
+	VBROADCASTSS (R10)(BX*1), Y6
 	VFMADD231PS  Y6, Y5, Y3
-	VBROADCASTSS (R10)(BX*4), Y6
+	VBROADCASTSS (R10)(DX*4), Y6
 	VFMADD231PS  Y6, Y5, Y4
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -5858,23 +6293,31 @@ step:
 	VMOVUPS      Y4, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile6x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile6x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile6x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile6x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -5903,34 +6346,34 @@ resume:
 	VMOVUPS (R10), Y5
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS      (R11), Y6
 	VBROADCASTSS (R10), Y7
 	VFMADD231PS  Y7, Y6, Y0
-	VBROADCASTSS (R10)(BX*1), Y7
+	VBROADCASTSS (R10)(DX*1), Y7
 	VFMADD231PS  Y7, Y6, Y1
-	VBROADCASTSS (R10)(BX*2), Y7
+	VBROADCASTSS (R10)(DX*2), Y7
 	VFMADD231PS  Y7, Y6, Y2
-	VBROADCASTSS (R10)(SI*1), Y7
+	VBROADCASTSS (R10)(BX*1), Y7
 	VFMADD231PS  Y7, Y6, Y3
-	VBROADCASTSS (R10)(BX*4), Y7
+	VBROADCASTSS (R10)(DX*4), Y7
 	VFMADD231PS  Y7, Y6, Y4
 	VBROADCASTSS (R12), Y7
 	VFMADD231PS  Y7, Y6, Y5
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -5948,23 +6391,31 @@ step:
 	VMOVUPS      Y5, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile7x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile7x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile7x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile7x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -5996,36 +6447,36 @@ resume:
 	VMOVUPS (R10), Y6
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS      (R11), Y7
 	VBROADCASTSS (R10), Y8
 	VFMADD231PS  Y8, Y7, Y0
-	VBROADCASTSS (R10)(BX*1), Y8
+	VBROADCASTSS (R10)(DX*1), Y8
 	VFMADD231PS  Y8, Y7, Y1
-	VBROADCASTSS (R10)(BX*2), Y8
+	VBROADCASTSS (R10)(DX*2), Y8
 	VFMADD231PS  Y8, Y7, Y2
-	VBROADCASTSS (R10)(SI*1), Y8
+	VBROADCASTSS (R10)(BX*1), Y8
 	VFMADD231PS  Y8, Y7, Y3
-	VBROADCASTSS (R10)(BX*4), Y8
+	VBROADCASTSS (R10)(DX*4), Y8
 	VFMADD231PS  Y8, Y7, Y4
 	VBROADCASTSS (R12), Y8
 	VFMADD231PS  Y8, Y7, Y5
-	VBROADCASTSS (R12)(BX*1), Y8
+	VBROADCASTSS (R12)(DX*1), Y8
 	VFMADD231PS  Y8, Y7, Y6
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -6045,23 +6496,31 @@ step:
 	VMOVUPS      Y6, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x07, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x07, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile8x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile8x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile8x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile8x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -6096,38 +6555,38 @@ resume:
 	VMOVUPS (R10), Y7
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS      (R11), Y8
 	VBROADCASTSS (R10), Y9
 	VFMADD231PS  Y9, Y8, Y0
-	VBROADCASTSS (R10)(BX*1), Y9
+	VBROADCASTSS (R10)(DX*1), Y9
 	VFMADD231PS  Y9, Y8, Y1
-	VBROADCASTSS (R10)(BX*2), Y9
+	VBROADCASTSS (R10)(DX*2), Y9
 	VFMADD231PS  Y9, Y8, Y2
-	VBROADCASTSS (R10)(SI*1), Y9
+	VBROADCASTSS (R10)(BX*1), Y9
 	VFMADD231PS  Y9, Y8, Y3
-	VBROADCASTSS (R10)(BX*4), Y9
+	VBROADCASTSS (R10)(DX*4), Y9
 	VFMADD231PS  Y9, Y8, Y4
 	VBROADCASTSS (R12), Y9
 	VFMADD231PS  Y9, Y8, Y5
-	VBROADCASTSS (R12)(BX*1), Y9
+	VBROADCASTSS (R12)(DX*1), Y9
 	VFMADD231PS  Y9, Y8, Y6
-	VBROADCASTSS (R12)(BX*2), Y9
+	VBROADCASTSS (R12)(DX*2), Y9
 	VFMADD231PS  Y9, Y8, Y7
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -6149,23 +6608,31 @@ step:
 	VMOVUPS      Y7, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x08, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x08, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile9x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile9x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile9x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile9x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -6203,40 +6670,40 @@ resume:
 	VMOVUPS (R10), Y8
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS      (R11), Y9
 	VBROADCASTSS (R10), Y10
 	VFMADD231PS  Y10, Y9, Y0
-	VBROADCASTSS (R10)(BX*1), Y10
+	VBROADCASTSS (R10)(DX*1), Y10
 	VFMADD231PS  Y10, Y9, Y1
-	VBROADCASTSS (R10)(BX*2), Y10
+	VBROADCASTSS (R10)(DX*2), Y10
 	VFMADD231PS  Y10, Y9, Y2
-	VBROADCASTSS (R10)(SI*1), Y10
+	VBROADCASTSS (R10)(BX*1), Y10
 	VFMADD231PS  Y10, Y9, Y3
-	VBROADCASTSS (R10)(BX*4), Y10
+	VBROADCASTSS (R10)(DX*4), Y10
 	VFMADD231PS  Y10, Y9, Y4
 	VBROADCASTSS (R12), Y10
 	VFMADD231PS  Y10, Y9, Y5
-	VBROADCASTSS (R12)(BX*1), Y10
+	VBROADCASTSS (R12)(DX*1), Y10
 	VFMADD231PS  Y10, Y9, Y6
-	VBROADCASTSS (R12)(BX*2), Y10
+	VBROADCASTSS (R12)(DX*2), Y10
 	VFMADD231PS  Y10, Y9, Y7
-	VBROADCASTSS (R12)(SI*1), Y10
+	VBROADCASTSS (R12)(BX*1), Y10
 	VFMADD231PS  Y10, Y9, Y8
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -6260,23 +6727,31 @@ step:
 	VMOVUPS      Y8, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x09, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x09, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile10x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile10x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile10x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile10x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -6317,42 +6792,42 @@ resume:
 	VMOVUPS (R10), Y9
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
 	VMOVUPS      (R11), Y10
 	VBROADCASTSS (R10), Y11
 	VFMADD231PS  Y11, Y10, Y0
-	VBROADCASTSS (R10)(BX*1), Y11
+	VBROADCASTSS (R10)(DX*1), Y11
 	VFMADD231PS  Y11, Y10, Y1
-	VBROADCASTSS (R10)(BX*2), Y11
+	VBROADCASTSS (R10)(DX*2), Y11
 	VFMADD231PS  Y11, Y10, Y2
-	VBROADCASTSS (R10)(SI*1), Y11
+	VBROADCASTSS (R10)(BX*1), Y11
 	VFMADD231PS  Y11, Y10, Y3
-	VBROADCASTSS (R10)(BX*4), Y11
+	VBROADCASTSS (R10)(DX*4), Y11
 	VFMADD231PS  Y11, Y10, Y4
 	VBROADCASTSS (R12), Y11
 	VFMADD231PS  Y11, Y10, Y5
-	VBROADCASTSS (R12)(BX*1), Y11
+	VBROADCASTSS (R12)(DX*1), Y11
 	VFMADD231PS  Y11, Y10, Y6
-	VBROADCASTSS (R12)(BX*2), Y11
+	VBROADCASTSS (R12)(DX*2), Y11
 	VFMADD231PS  Y11, Y10, Y7
-	VBROADCASTSS (R12)(SI*1), Y11
+	VBROADCASTSS (R12)(BX*1), Y11
 	VFMADD231PS  Y11, Y10, Y8
-	VBROADCASTSS (R12)(BX*4), Y11
+	VBROADCASTSS (R12)(DX*4), Y11
 	VFMADD231PS  Y11, Y10, Y9
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -6378,23 +6853,31 @@ step:
 	VMOVUPS      Y9, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x0a, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x0a, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile11x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile11x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile11x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile11x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -6438,47 +6921,47 @@ resume:
 	VMOVUPS (R10), Y10
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
-	LEAQ    (R12)(BX*4), R13
-	ADDQ    BX, R13
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
+	LEAQ    (R12)(DX*4), R13
+	ADDQ    DX, R13
 	MOVQ    x_depth+48(FP), R14
 
 step:
 	VMOVUPS      (R11), Y11
 	VBROADCASTSS (R10), Y12
 	VFMADD231PS  Y12, Y11, Y0
-	VBROADCASTSS (R10)(BX*1), Y12
+	VBROADCASTSS (R10)(DX*1), Y12
 	VFMADD231PS  Y12, Y11, Y1
-	VBROADCASTSS (R10)(BX*2), Y12
+	VBROADCASTSS (R10)(DX*2), Y12
 	VFMADD231PS  Y12, Y11, Y2
-	VBROADCASTSS (R10)(SI*1), Y12
+	VBROADCASTSS (R10)(BX*1), Y12
 	VFMADD231PS  Y12, Y11, Y3
-	VBROADCASTSS (R10)(BX*4), Y12
+	VBROADCASTSS (R10)(DX*4), Y12
 	VFMADD231PS  Y12, Y11, Y4
 	VBROADCASTSS (R12), Y12
 	VFMADD231PS  Y12, Y11, Y5
-	VBROADCASTSS (R12)(BX*1), Y12
+	VBROADCASTSS (R12)(DX*1), Y12
 	VFMADD231PS  Y12, Y11, Y6
-	VBROADCASTSS (R12)(BX*2), Y12
+	VBROADCASTSS (R12)(DX*2), Y12
 	VFMADD231PS  Y12, Y11, Y7
-	VBROADCASTSS (R12)(SI*1), Y12
+	VBROADCASTSS (R12)(BX*1), Y12
 	VFMADD231PS  Y12, Y11, Y8
-	VBROADCASTSS (R12)(BX*4), Y12
+	VBROADCASTSS (R12)(DX*4), Y12
 	VFMADD231PS  Y12, Y11, Y9
 	VBROADCASTSS (R13), Y12
 	VFMADD231PS  Y12, Y11, Y10
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         CX, R13
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         AX, R13
+	ADDQ         CX, R11
 	DECQ         R14
 	JNZ          step
 	DECQ         R9
@@ -6506,23 +6989,31 @@ step:
 	VMOVUPS      Y10, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x0b, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x0b, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile12x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile12x1AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile12x1AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile12x1AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -6569,49 +7060,49 @@ resume:
 	VMOVUPS (R10), Y11
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
-	LEAQ    (R12)(BX*4), R13
-	ADDQ    BX, R13
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
+	LEAQ    (R12)(DX*4), R13
+	ADDQ    DX, R13
 	MOVQ    x_depth+48(FP), R14
 
 step:
 	VMOVUPS      (R11), Y12
 	VBROADCASTSS (R10), Y13
 	VFMADD231PS  Y13, Y12, Y0
-	VBROADCASTSS (R10)(BX*1), Y13
+	VBROADCASTSS (R10)(DX*1), Y13
 	VFMADD231PS  Y13, Y12, Y1
-	VBROADCASTSS (R10)(BX*2), Y13
+	VBROADCASTSS (R10)(DX*2), Y13
 	VFMADD231PS  Y13, Y12, Y2
-	VBROADCASTSS (R10)(SI*1), Y13
+	VBROADCASTSS (R10)(BX*1), Y13
 	VFMADD231PS  Y13, Y12, Y3
-	VBROADCASTSS (R10)(BX*4), Y13
+	VBROADCASTSS (R10)(DX*4), Y13
 	VFMADD231PS  Y13, Y12, Y4
 	VBROADCASTSS (R12), Y13
 	VFMADD231PS  Y13, Y12, Y5
-	VBROADCASTSS (R12)(BX*1), Y13
+	VBROADCASTSS (R12)(DX*1), Y13
 	VFMADD231PS  Y13, Y12, Y6
-	VBROADCASTSS (R12)(BX*2), Y13
+	VBROADCASTSS (R12)(DX*2), Y13
 	VFMADD231PS  Y13, Y12, Y7
-	VBROADCASTSS (R12)(SI*1), Y13
+	VBROADCASTSS (R12)(BX*1), Y13
 	VFMADD231PS  Y13, Y12, Y8
-	VBROADCASTSS (R12)(BX*4), Y13
+	VBROADCASTSS (R12)(DX*4), Y13
 	VFMADD231PS  Y13, Y12, Y9
 	VBROADCASTSS (R13), Y13
 	VFMADD231PS  Y13, Y12, Y10
-	VBROADCASTSS (R13)(BX*1), Y13
+	VBROADCASTSS (R13)(DX*1), Y13
 	VFMADD231PS  Y13, Y12, Y11
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         CX, R13
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         AX, R13
+	ADDQ         CX, R11
 	DECQ         R14
 	JNZ          step
 	DECQ         R9
@@ -6641,23 +7132,31 @@ step:
 	VMOVUPS      Y11, (R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x0c, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x0c, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile1x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile1x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile1x2AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), BX
+TEXT ·tile1x2AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), DX
+
+tile:
+	MOVQ x_plan+32(FP), DX
 	MOVQ x_sums+40(FP), BX
 
 sum:
-	MOVLQSX (AX), SI
-	MOVLQSX 4(AX), DI
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), SI
+	MOVLQSX 4(DX), DI
+	ADDQ    $0x08, DX
 	IMULQ   x_cUnit+96(FP), SI
 	ADDQ    x_c+16(FP), SI
 	MOVQ    x_bias+24(FP), R8
@@ -6673,9 +7172,9 @@ resume:
 	VMOVUPS 32(R8), Y1
 
 term:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), R8
+	MOVLQSX 4(DX), R9
+	ADDQ    $0x08, DX
 	SHLQ    $0x02, R8
 	ADDQ    x_a+0(FP), R8
 	IMULQ   x_bUnit+80(FP), R9
@@ -6688,8 +7187,8 @@ step:
 	VBROADCASTSS (R8), Y4
 	VFMADD231PS  Y4, Y2, Y0
 	VFMADD231PS  Y4, Y3, Y1
-	ADDQ         CX, R8
-	ADDQ         DX, R9
+	ADDQ         AX, R8
+	ADDQ         CX, R9
 	DECQ         R10
 	JNZ          step
 	DECQ         DI
@@ -6698,23 +7197,31 @@ step:
 	VMOVUPS      Y1, 32(SI)
 	DECQ         BX
 	JNZ          sum
+	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	ADDQ         DX, x_a+0(FP)
+	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	ADDQ         DX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile2x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile2x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile2x2AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile2x2AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -6735,9 +7242,9 @@ resume:
 	VMOVUPS 32(R9), Y3
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -6750,11 +7257,11 @@ step:
 	VBROADCASTSS (R9), Y6
 	VFMADD231PS  Y6, Y4, Y0
 	VFMADD231PS  Y6, Y5, Y1
-	VBROADCASTSS (R9)(BX*1), Y6
+	VBROADCASTSS (R9)(DX*1), Y6
 	VFMADD231PS  Y6, Y4, Y2
 	VFMADD231PS  Y6, Y5, Y3
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -6766,23 +7273,31 @@ step:
 	VMOVUPS      Y3, 32(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile3x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile3x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile3x2AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile3x2AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -6808,9 +7323,9 @@ resume:
 	VMOVUPS 32(R9), Y5
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -6823,14 +7338,14 @@ step:
 	VBROADCASTSS (R9), Y8
 	VFMADD231PS  Y8, Y6, Y0
 	VFMADD231PS  Y8, Y7, Y1
-	VBROADCASTSS (R9)(BX*1), Y8
+	VBROADCASTSS (R9)(DX*1), Y8
 	VFMADD231PS  Y8, Y6, Y2
 	VFMADD231PS  Y8, Y7, Y3
-	VBROADCASTSS (R9)(BX*2), Y8
+	VBROADCASTSS (R9)(DX*2), Y8
 	VFMADD231PS  Y8, Y6, Y4
 	VFMADD231PS  Y8, Y7, Y5
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -6845,23 +7360,31 @@ step:
 	VMOVUPS      Y5, 32(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile4x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile4x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile4x2AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile4x2AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -6892,9 +7415,9 @@ resume:
 	VMOVUPS 32(R10), Y7
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -6907,17 +7430,17 @@ step:
 	VBROADCASTSS (R10), Y10
 	VFMADD231PS  Y10, Y8, Y0
 	VFMADD231PS  Y10, Y9, Y1
-	VBROADCASTSS (R10)(BX*1), Y10
+	VBROADCASTSS (R10)(DX*1), Y10
 	VFMADD231PS  Y10, Y8, Y2
 	VFMADD231PS  Y10, Y9, Y3
-	VBROADCASTSS (R10)(BX*2), Y10
+	VBROADCASTSS (R10)(DX*2), Y10
 	VFMADD231PS  Y10, Y8, Y4
 	VFMADD231PS  Y10, Y9, Y5
-	VBROADCASTSS (R10)(SI*1), Y10
+	VBROADCASTSS (R10)(BX*1), Y10
 	VFMADD231PS  Y10, Y8, Y6
 	VFMADD231PS  Y10, Y9, Y7
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -6935,23 +7458,31 @@ step:
 	VMOVUPS      Y7, 32(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile5x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile5x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile5x2AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile5x2AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -6987,9 +7518,9 @@ resume:
 	VMOVUPS 32(R10), Y9
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -7002,20 +7533,20 @@ step:
 	VBROADCASTSS (R10), Y12
 	VFMADD231PS  Y12, Y10, Y0
 	VFMADD231PS  Y12, Y11, Y1
-	VBROADCASTSS (R10)(BX*1), Y12
+	VBROADCASTSS (R10)(DX*1), Y12
 	VFMADD231PS  Y12, Y10, Y2
 	VFMADD231PS  Y12, Y11, Y3
-	VBROADCASTSS (R10)(BX*2), Y12
+	VBROADCASTSS (R10)(DX*2), Y12
 	VFMADD231PS  Y12, Y10, Y4
 	VFMADD231PS  Y12, Y11, Y5
-	VBROADCASTSS (R10)(SI*1), Y12
+	VBROADCASTSS (R10)(BX*1), Y12
 	VFMADD231PS  Y12, Y10, Y6
 	VFMADD231PS  Y12, Y11, Y7
-	VBROADCASTSS (R10)(BX*4), Y12
+	VBROADCASTSS (R10)(DX*4), Y12
 	VFMADD231PS  Y12, Y10, Y8
 	VFMADD231PS  Y12, Y11, Y9
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -7036,23 +7567,31 @@ step:
 	VMOVUPS      Y9, 32(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile6x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile6x2AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile6x2AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile6x2AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -7093,15 +7632,15 @@ resume:
 	VMOVUPS 32(R10), Y11
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
 	ADDQ    x_b+8(FP), R11
-	LEAQ    (R10)(BX*4), R12
-	ADDQ    BX, R12
+	LEAQ    (R10)(DX*4), R12
+	ADDQ    DX, R12
 	MOVQ    x_depth+48(FP), R13
 
 step:
@@ -7110,24 +7649,24 @@ step:
 	VBROADCASTSS (R10), Y14
 	VFMADD231PS  Y14, Y12, Y0
 	VFMADD231PS  Y14, Y13, Y1
-	VBROADCASTSS (R10)(BX*1), Y14
+	VBROADCASTSS (R10)(DX*1), Y14
 	VFMADD231PS  Y14, Y12, Y2
 	VFMADD231PS  Y14, Y13, Y3
-	VBROADCASTSS (R10)(BX*2), Y14
+	VBROADCASTSS (R10)(DX*2), Y14
 	VFMADD231PS  Y14, Y12, Y4
 	VFMADD231PS  Y14, Y13, Y5
-	VBROADCASTSS (R10)(SI*1), Y14
+	VBROADCASTSS (R10)(BX*1), Y14
 	VFMADD231PS  Y14, Y12, Y6
 	VFMADD231PS  Y14, Y13, Y7
-	VBROADCASTSS (R10)(BX*4), Y14
+	VBROADCASTSS (R10)(DX*4), Y14
 	VFMADD231PS  Y14, Y12, Y8
 	VFMADD231PS  Y14, Y13, Y9
 	VBROADCASTSS (R12), Y14
 	VFMADD231PS  Y14, Y12, Y10
 	VFMADD231PS  Y14, Y13, Y11
-	ADDQ         CX, R10
-	ADDQ         CX, R12
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         AX, R12
+	ADDQ         CX, R11
 	DECQ         R13
 	JNZ          step
 	DECQ         R9
@@ -7151,23 +7690,31 @@ step:
 	VMOVUPS      Y11, 32(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile1x3AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile1x3AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile1x3AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), BX
+TEXT ·tile1x3AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), DX
+
+tile:
+	MOVQ x_plan+32(FP), DX
 	MOVQ x_sums+40(FP), BX
 
 sum:
-	MOVLQSX (AX), SI
-	MOVLQSX 4(AX), DI
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), SI
+	MOVLQSX 4(DX), DI
+	ADDQ    $0x08, DX
 	IMULQ   x_cUnit+96(FP), SI
 	ADDQ    x_c+16(FP), SI
 	MOVQ    x_bias+24(FP), R8
@@ -7185,9 +7732,9 @@ resume:
 	VMOVUPS 64(R8), Y2
 
 term:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (DX), R8
+	MOVLQSX 4(DX), R9
+	ADDQ    $0x08, DX
 	SHLQ    $0x02, R8
 	ADDQ    x_a+0(FP), R8
 	IMULQ   x_bUnit+80(FP), R9
@@ -7202,8 +7749,8 @@ step:
 	VFMADD231PS  Y6, Y3, Y0
 	VFMADD231PS  Y6, Y4, Y1
 	VFMADD231PS  Y6, Y5, Y2
-	ADDQ         CX, R8
-	ADDQ         DX, R9
+	ADDQ         AX, R8
+	ADDQ         CX, R9
 	DECQ         R10
 	JNZ          step
 	DECQ         DI
@@ -7213,23 +7760,31 @@ step:
 	VMOVUPS      Y2, 64(SI)
 	DECQ         BX
 	JNZ          sum
+	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	ADDQ         DX, x_a+0(FP)
+	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	ADDQ         DX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile2x3AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile2x3AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile2x3AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile2x3AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -7254,9 +7809,9 @@ resume:
 	VMOVUPS 64(R9), Y5
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -7271,12 +7826,12 @@ step:
 	VFMADD231PS  Y9, Y6, Y0
 	VFMADD231PS  Y9, Y7, Y1
 	VFMADD231PS  Y9, Y8, Y2
-	VBROADCASTSS (R9)(BX*1), Y9
+	VBROADCASTSS (R9)(DX*1), Y9
 	VFMADD231PS  Y9, Y6, Y3
 	VFMADD231PS  Y9, Y7, Y4
 	VFMADD231PS  Y9, Y8, Y5
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -7290,23 +7845,31 @@ step:
 	VMOVUPS      Y5, 64(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile3x3AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile3x3AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile3x3AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile3x3AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), BX
 	MOVQ x_sums+40(FP), SI
 
 sum:
-	MOVLQSX (AX), DI
-	MOVLQSX 4(AX), R8
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), DI
+	MOVLQSX 4(BX), R8
+	ADDQ    $0x08, BX
 	IMULQ   x_cUnit+96(FP), DI
 	ADDQ    x_c+16(FP), DI
 	MOVQ    x_bias+24(FP), R9
@@ -7338,9 +7901,9 @@ resume:
 	VMOVUPS 64(R9), Y8
 
 term:
-	MOVLQSX (AX), R9
-	MOVLQSX 4(AX), R10
-	ADDQ    $0x08, AX
+	MOVLQSX (BX), R9
+	MOVLQSX 4(BX), R10
+	ADDQ    $0x08, BX
 	SHLQ    $0x02, R9
 	ADDQ    x_a+0(FP), R9
 	IMULQ   x_bUnit+80(FP), R10
@@ -7355,16 +7918,16 @@ step:
 	VFMADD231PS  Y12, Y9, Y0
 	VFMADD231PS  Y12, Y10, Y1
 	VFMADD231PS  Y12, Y11, Y2
-	VBROADCASTSS (R9)(BX*1), Y12
+	VBROADCASTSS (R9)(DX*1), Y12
 	VFMADD231PS  Y12, Y9, Y3
 	VFMADD231PS  Y12, Y10, Y4
 	VFMADD231PS  Y12, Y11, Y5
-	VBROADCASTSS (R9)(BX*2), Y12
+	VBROADCASTSS (R9)(DX*2), Y12
 	VFMADD231PS  Y12, Y9, Y6
 	VFMADD231PS  Y12, Y10, Y7
 	VFMADD231PS  Y12, Y11, Y8
-	ADDQ         CX, R9
-	ADDQ         DX, R10
+	ADDQ         AX, R9
+	ADDQ         CX, R10
 	DECQ         R11
 	JNZ          step
 	DECQ         R8
@@ -7382,23 +7945,31 @@ step:
 	VMOVUPS      Y8, 64(DI)
 	DECQ         SI
 	JNZ          sum
+	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	ADDQ         BX, x_a+0(FP)
+	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	ADDQ         BX, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
-// func tile4x3AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int})
+// func tile4x3AVX2(x struct{a *float32; b *float32; c *float32; bias *float32; plan *int32; sums int; depth int; aRow int; aStep int; bStep int; bUnit int; cRow int; cUnit int; tiles int})
 // Requires: AVX, FMA3
-TEXT ·tile4x3AVX2(SB), NOSPLIT, $0-104
-	MOVQ x_plan+32(FP), AX
-	MOVQ x_aStep+64(FP), CX
-	MOVQ x_bStep+72(FP), DX
-	MOVQ x_aRow+56(FP), BX
-	LEAQ (BX)(BX*2), SI
+TEXT ·tile4x3AVX2(SB), NOSPLIT, $0-112
+	MOVQ x_aStep+64(FP), AX
+	MOVQ x_bStep+72(FP), CX
+	MOVQ x_aRow+56(FP), DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ x_plan+32(FP), SI
 	MOVQ x_sums+40(FP), DI
 
 sum:
-	MOVLQSX (AX), R8
-	MOVLQSX 4(AX), R9
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	ADDQ    $0x08, SI
 	IMULQ   x_cUnit+96(FP), R8
 	ADDQ    x_c+16(FP), R8
 	MOVQ    x_bias+24(FP), R10
@@ -7437,9 +8008,9 @@ resume:
 	VMOVUPS 64(R10), Y11
 
 term:
-	MOVLQSX (AX), R10
-	MOVLQSX 4(AX), R11
-	ADDQ    $0x08, AX
+	MOVLQSX (SI), R10
+	MOVLQSX 4(SI), R11
+	ADDQ    $0x08, SI
 	SHLQ    $0x02, R10
 	ADDQ    x_a+0(FP), R10
 	IMULQ   x_bUnit+80(FP), R11
@@ -7454,20 +8025,20 @@ step:
 	VFMADD231PS  Y15, Y12, Y0
 	VFMADD231PS  Y15, Y13, Y1
 	VFMADD231PS  Y15, Y14, Y2
-	VBROADCASTSS (R10)(BX*1), Y15
+	VBROADCASTSS (R10)(DX*1), Y15
 	VFMADD231PS  Y15, Y12, Y3
 	VFMADD231PS  Y15, Y13, Y4
 	VFMADD231PS  Y15, Y14, Y5
-	VBROADCASTSS (R10)(BX*2), Y15
+	VBROADCASTSS (R10)(DX*2), Y15
 	VFMADD231PS  Y15, Y12, Y6
 	VFMADD231PS  Y15, Y13, Y7
 	VFMADD231PS  Y15, Y14, Y8
-	VBROADCASTSS (R10)(SI*1), Y15
+	VBROADCASTSS (R10)(BX*1), Y15
 	VFMADD231PS  Y15, Y12, Y9
 	VFMADD231PS  Y15, Y13, Y10
 	VFMADD231PS  Y15, Y14, Y11
-	ADDQ         CX, R10
-	ADDQ         DX, R11
+	ADDQ         AX, R10
+	ADDQ         CX, R11
 	DECQ         R12
 	JNZ          step
 	DECQ         R9
@@ -7489,6 +8060,12 @@ step:
 	VMOVUPS      Y11, 64(R8)
 	DECQ         DI
 	JNZ          sum
+	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	ADDQ         SI, x_a+0(FP)
+	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	ADDQ         SI, x_c+16(FP)
+	DECQ         x_tiles+104(FP)
+	JNZ          tile
 	VZEROUPPER
 	RET
 
@@ -8638,25 +9215,35 @@ cell:
 	MOVQ x_vectors+80(FP), R9
 
 vector:
-	MOVQ    x_frequency+16(FP), R10
-	VMOVUPS (R10)(SI*1), Y2
-	MOVQ    x_phase+24(FP), R10
-	VMOVUPS (R10)(SI*1), Y3
-	VMOVUPS (R8), Y4
-	MOVQ    CX, R10
-	MOVQ    x_h+8(FP), R11
-	ADDQ    SI, R11
-	MOVQ    x_rows+64(FP), R12
+	MOVQ         x_frequency+16(FP), R10
+	VMOVUPS      (R10)(SI*1), Y2
+	MOVQ         x_phase+24(FP), R10
+	VMOVUPS      (R10)(SI*1), Y3
+	VMOVUPS      (R8), Y4
+	MOVQ         CX, R10
+	MOVQ         x_h+8(FP), R11
+	ADDQ         SI, R11
+	MOVQ         x_rows+64(FP), R12
+	VBROADCASTSS (R10), Y12
+	VMOVAPS      Y3, Y13
+	VFMADD231PS  Y12, Y2, Y13
+	VMAXPS       Y0, Y13, Y13
+	VMINPS       Y1, Y13, Y13
+	VROUNDPS     $0x08, Y13, Y14
+	VSUBPS       Y14, Y13, Y13
+	VMULPS       Y13, Y13, Y14
+	JMP          more
 
 row:
-	VBROADCASTSS (R10), Y5
-	VMOVAPS      Y3, Y6
-	VFMADD231PS  Y5, Y2, Y6
-	VMAXPS       Y0, Y6, Y6
-	VMINPS       Y1, Y6, Y6
-	VROUNDPS     $0x08, Y6, Y7
-	VSUBPS       Y7, Y6, Y6
-	VMULPS       Y6, Y6, Y7
+	ADDQ         DX, R10
+	VBROADCASTSS (R10), Y12
+	VMOVAPS      Y3, Y13
+	VFMADD231PS  Y12, Y2, Y13
+	VMAXPS       Y0, Y13, Y13
+	VMINPS       Y1, Y13, Y13
+	VROUNDPS     $0x08, Y13, Y14
+	VSUBPS       Y14, Y13, Y13
+	VMULPS       Y13, Y13, Y14
 	VMOVUPS      (AX), Y8
 	VFMADD213PS  64(AX), Y7, Y8
 	VFMADD213PS  128(AX), Y7, Y8
@@ -8666,17 +9253,30 @@ row:
 	VMULPS       Y6, Y8, Y8
 	VFMADD231PS  Y5, Y4, Y8
 	VMOVUPS      Y8, (R11)
-	ADDQ         DX, R10
 	ADDQ         BX, R11
-	DECQ         R12
-	JNZ          row
-	ADDQ         $0x20, SI
-	ADDQ         $0x20, R8
-	DECQ         R9
-	JNZ          vector
-	ADDQ         $0x04, CX
-	DECQ         DI
-	JNZ          cell
+
+more:
+	VMOVAPS     Y12, Y5
+	VMOVAPS     Y13, Y6
+	VMOVAPS     Y14, Y7
+	DECQ        R12
+	JNZ         row
+	VMOVUPS     (AX), Y8
+	VFMADD213PS 64(AX), Y7, Y8
+	VFMADD213PS 128(AX), Y7, Y8
+	VFMADD213PS 192(AX), Y7, Y8
+	VFMADD213PS 256(AX), Y7, Y8
+	VFMADD213PS 320(AX), Y7, Y8
+	VMULPS      Y6, Y8, Y8
+	VFMADD231PS Y5, Y4, Y8
+	VMOVUPS     Y8, (R11)
+	ADDQ        $0x20, SI
+	ADDQ        $0x20, R8
+	DECQ        R9
+	JNZ         vector
+	ADDQ        $0x04, CX
+	DECQ        DI
+	JNZ         cell
 	VZEROUPPER
 	RET
 
@@ -8697,27 +9297,37 @@ cell:
 	MOVQ x_vectors+80(FP), R9
 
 vector:
-	MOVQ    x_frequency+16(FP), R10
-	VMOVUPS (R10)(SI*1), Y2
-	MOVQ    x_phase+24(FP), R10
-	VMOVUPS (R10)(SI*1), Y3
-	VMOVUPS (R8), Y4
-	VXORPS  Y10, Y10, Y10
-	VXORPS  Y11, Y11, Y11
-	MOVQ    CX, R10
-	MOVQ    x_h+8(FP), R11
-	ADDQ    SI, R11
-	MOVQ    x_rows+64(FP), R12
+	MOVQ         x_frequency+16(FP), R10
+	VMOVUPS      (R10)(SI*1), Y2
+	MOVQ         x_phase+24(FP), R10
+	VMOVUPS      (R10)(SI*1), Y3
+	VMOVUPS      (R8), Y4
+	VXORPS       Y10, Y10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         CX, R10
+	MOVQ         x_h+8(FP), R11
+	ADDQ         SI, R11
+	MOVQ         x_rows+64(FP), R12
+	VBROADCASTSS (R10), Y12
+	VMOVAPS      Y3, Y13
+	VFMADD231PS  Y12, Y2, Y13
+	VMAXPS       Y0, Y13, Y13
+	VMINPS       Y1, Y13, Y13
+	VROUNDPS     $0x08, Y13, Y14
+	VSUBPS       Y14, Y13, Y13
+	VMULPS       Y13, Y13, Y14
+	JMP          more
 
 row:
-	VBROADCASTSS (R10), Y5
-	VMOVAPS      Y3, Y6
-	VFMADD231PS  Y5, Y2, Y6
-	VMAXPS       Y0, Y6, Y6
-	VMINPS       Y1, Y6, Y6
-	VROUNDPS     $0x08, Y6, Y7
-	VSUBPS       Y7, Y6, Y6
-	VMULPS       Y6, Y6, Y7
+	ADDQ         DX, R10
+	VBROADCASTSS (R10), Y12
+	VMOVAPS      Y3, Y13
+	VFMADD231PS  Y12, Y2, Y13
+	VMAXPS       Y0, Y13, Y13
+	VMINPS       Y1, Y13, Y13
+	VROUNDPS     $0x08, Y13, Y14
+	VSUBPS       Y14, Y13, Y13
+	VMULPS       Y13, Y13, Y14
 	VMOVUPS      384(AX), Y8
 	VFMADD213PS  448(AX), Y7, Y8
 	VFMADD213PS  512(AX), Y7, Y8
@@ -8737,21 +9347,44 @@ row:
 	VMULPS       Y6, Y8, Y8
 	VFMADD231PS  Y5, Y4, Y8
 	VMOVUPS      Y8, (R11)
-	ADDQ         DX, R10
 	ADDQ         BX, R11
-	DECQ         R12
-	JNZ          row
-	MOVQ         x_toFrequency+40(FP), R10
-	VMOVUPS      Y10, (R10)(SI*1)
-	MOVQ         x_toPhase+48(FP), R10
-	VMOVUPS      Y11, (R10)(SI*1)
-	ADDQ         $0x20, SI
-	ADDQ         $0x20, R8
-	DECQ         R9
-	JNZ          vector
-	ADDQ         $0x04, CX
-	DECQ         DI
-	JNZ          cell
+
+more:
+	VMOVAPS     Y12, Y5
+	VMOVAPS     Y13, Y6
+	VMOVAPS     Y14, Y7
+	DECQ        R12
+	JNZ         row
+	VMOVUPS     384(AX), Y8
+	VFMADD213PS 448(AX), Y7, Y8
+	VFMADD213PS 512(AX), Y7, Y8
+	VFMADD213PS 576(AX), Y7, Y8
+	VFMADD213PS 640(AX), Y7, Y8
+	VSUBPS      704(AX), Y7, Y9
+	VMULPS      (R11), Y9, Y9
+	VMULPS      Y8, Y9, Y9
+	VADDPS      Y9, Y11, Y11
+	VFMADD231PS Y9, Y5, Y10
+	VMOVUPS     (AX), Y8
+	VFMADD213PS 64(AX), Y7, Y8
+	VFMADD213PS 128(AX), Y7, Y8
+	VFMADD213PS 192(AX), Y7, Y8
+	VFMADD213PS 256(AX), Y7, Y8
+	VFMADD213PS 320(AX), Y7, Y8
+	VMULPS      Y6, Y8, Y8
+	VFMADD231PS Y5, Y4, Y8
+	VMOVUPS     Y8, (R11)
+	MOVQ        x_toFrequency+40(FP), R10
+	VMOVUPS     Y10, (R10)(SI*1)
+	MOVQ        x_toPhase+48(FP), R10
+	VMOVUPS     Y11, (R10)(SI*1)
+	ADDQ        $0x20, SI
+	ADDQ        $0x20, R8
+	DECQ        R9
+	JNZ         vector
+	ADDQ        $0x04, CX
+	DECQ        DI
+	JNZ         cell
 	VZEROUPPER
 	RET
 

@@ -28,6 +28,7 @@ var routinesNEON = routines{
 	wave:      waveNEON,
 	unwave:    unwaveNEON,
 	transpose: transposeNEON,
+	mask:      maskNEON,
 	spin:      spinNEON,
 }
 
@@ -162,6 +163,9 @@ func unwaveNEON(x waveArgs)
 
 // transposeNEON is transposeGo for rows×columns blocks of 8×8.
 func transposeNEON(x transposeArgs)
+
+// maskNEON is maskGo for n entries of bits.
+func maskNEON(x maskArgs)
 
 // spinNEON runs n rounds of 12 independent vector multiply-adds.
 func spinNEON(x spinArgs)

@@ -21,6 +21,7 @@ type routines struct {
 	adam            func(adamArgs)
 	wave, unwave    func(waveArgs)
 	transpose       func(transposeArgs)
+	mask            func(maskArgs)
 	spin            func(spinArgs)
 }
 

@@ -226,9 +226,11 @@ func (u *Fused) Backward(x, dy []float32, rows int) {
 			u.route(dy, dz, u.marked[row*u.marks():], n, biasGradient)
 		default:
 			dz = dy
-			for i := range n * classes {
-				biasGradient[i%classes] += dz[i/classes*u.out.Row()+i%classes]
+			benign, malicious, stride := biasGradient[0], biasGradient[1], u.out.Row()
+			for at := 0; at < n*stride; at += stride {
+				benign, malicious = benign+dz[at], malicious+dz[at+1]
 			}
+			biasGradient[0], biasGradient[1] = benign, malicious
 		}
 		u.backward.weightGradient(u.Gradient, x[row*u.in.Row():], dz, n, row > 0)
 		if u.InputGradient != nil {

@@ -29,6 +29,10 @@ func (s Shape) Row() int {
 func (s Shape) Load(dst, inputs []float32) {
 	side, stride, line, cell := s.side, s.Row(), s.line(), s.cell()
 	for row := s.at(0, 0); len(inputs) > 0; row += stride {
+		if line == side {
+			inputs = inputs[copy(dst[row:], inputs[:side*side]):]
+			continue
+		}
 		for y := range side {
 			to, from, x := dst[row+y*line:], inputs[:side], 0
 			inputs = inputs[side:]

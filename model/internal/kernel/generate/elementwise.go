@@ -94,6 +94,29 @@ func (s isa) adam() string {
 	return name
 }
 
+// mask generates maskGo, which both sets use.
+func mask() {
+	begin("maskAVX2", "maskArgs", "is maskGo for n entries of bits")
+	y := avx2.vector
+	scale, entry, kept, value, lanes := avx2.broadcast(0, "scale"), y(1), y(2), y(3), []reg.Register{avx2.laneBits(4), y(5)}
+	VPSLLD(Imm(8), lanes[0], lanes[1])
+	dst, src, bits := load("dst"), load("src"), load("bits")
+	repeat("entry", load("n"), func() {
+		VPBROADCASTW(Mem{Base: bits}, entry)
+		for half, lane := range lanes {
+			VPAND(lane, entry, kept)
+			VPCMPEQD(lane, kept, kept)
+			VMULPS(Mem{Base: src, Disp: 32 * half}, scale, value)
+			VANDPS(kept, value, value)
+			VMOVUPS(value, Mem{Base: dst, Disp: 32 * half})
+		}
+		ADDQ(Imm(2), bits)
+		ADDQ(Imm(64), src)
+		ADDQ(Imm(64), dst)
+	})
+	end()
+}
+
 // transpose generates the transposition of 8×8 blocks, which both sets use.
 func transpose() {
 	begin("transposeAVX2", "transposeArgs", "is transposeGo for rows×columns blocks of 8×8")

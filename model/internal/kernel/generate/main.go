@@ -33,12 +33,13 @@ var (
 // fields repeats the argument structs of package kernel; go vet checks that the
 // two agree.
 var fields = map[string]string{
-	"tileArgs":      "a, b, c, bias *float32; plan *int32; sums, depth, aRow, aStep, bStep, bUnit, cRow, cUnit int",
+	"tileArgs":      "a, b, c, bias *float32; plan *int32; sums, depth, aRow, aStep, bStep, bUnit, cRow, cUnit, tiles int",
 	"poolArgs":      "fine, coarse, total *float32; marks *uint16; cells, window *int32; nCells, nWindow, rows, fineRow, coarseRow, add int; sign, floor, scale float32",
 	"columnArgs":    "a, b, dst, p, q, r *float32; rows, cells, row, cell int",
 	"adamArgs":      "w, g, m, v *float32; n int; beta1, rest1, beta2, rest2, rate, epsilon, keep, tiny, least float32",
 	"transposeArgs": "dst, src *float32; rows, columns, dstRow, srcRow int",
 	"waveArgs":      "x, h, frequency, phase, linear, toFrequency, toPhase, table *float32; rows, cells, vectors, xRow, hRow int; low, high float32",
+	"maskArgs":      "dst, src *float32; bits *uint16; n int; scale float32",
 	"spinArgs":      "n int",
 }
 
@@ -47,6 +48,7 @@ var declarations, tables bytes.Buffer
 func main() {
 	ConstraintExpr(constraint)
 	transpose()
+	mask()
 	for _, s := range []isa{avx512, avx2} {
 		fmt.Fprintf(&tables, "\nvar routines%s = routines{\ntiles: [][]func(tileArgs){\n", s.name)
 		for v, height := range s.heights {
@@ -66,7 +68,7 @@ func main() {
 		}
 		fmt.Fprintf(&tables, "moments: %s,\naffine: %s,\nadam: %s,\n", s.moments(), s.affine(), s.adam())
 		fmt.Fprintf(&tables, "wave: %s,\nunwave: %s,\n", s.wave(false), s.wave(true))
-		fmt.Fprintf(&tables, "transpose: transposeAVX2,\nspin: %s,\n}\n", s.spin())
+		fmt.Fprintf(&tables, "transpose: transposeAVX2,\nmask: maskAVX2,\nspin: %s,\n}\n", s.spin())
 	}
 	Generate()
 

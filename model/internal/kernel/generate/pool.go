@@ -137,10 +137,7 @@ func (s isa) spread(kind string, size int) string {
 	scale, total := s.broadcast(0, "scale"), s.zero(1)
 	gradient, share, bits, subtotal := s.vector(2), s.vector(3), s.vector(4), s.vector(5)
 	if s.lanes == 8 {
-		packed, low := GP64(), reg.Vector.Lookup(4, reg.S128)
-		MOVQ(U64(0x8040201008040201), packed) // a byte for each lane, with that lane's bit
-		VMOVQ(packed, low)
-		VPMOVZXBD(low, bits)
+		s.laneBits(4)
 	}
 	eachWindow(size, true, func(src Mem, each values) {
 		VMULPS(src, scale, gradient)
@@ -172,6 +169,15 @@ func (s isa) spread(kind string, size int) string {
 	addTo("total", total)
 	end()
 	return name
+}
+
+// laneBits gives each of eight lanes of vector register i its own bit.
+func (s isa) laneBits(i int) reg.Register {
+	packed, low := GP64(), reg.Vector.Lookup(reg.Index(i), reg.S128)
+	MOVQ(U64(0x8040201008040201), packed)
+	VMOVQ(packed, low)
+	VPMOVZXBD(low, s.vector(i))
+	return s.vector(i)
 }
 
 // addTo adds a vector to the one that a field of the argument points at.

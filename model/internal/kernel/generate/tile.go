@@ -11,7 +11,7 @@ import (
 // rowsPerBase is how many rows one pointer reaches with a stride and its triple.
 const rowsPerBase = 5
 
-// tile generates a product whose rows×vectors results stay in registers.
+// tile generates a product by tiles of rows×vectors results, which stay in registers.
 func (s isa) tile(rows, vectors int) string {
 	name := begin(fmt.Sprintf("tile%dx%d%s", rows, vectors, s.name), "tileArgs",
 		fmt.Sprintf("is multiplyGo for %d×%d results", rows, vectors*s.lanes))
@@ -27,10 +27,12 @@ func (s isa) tile(rows, vectors int) string {
 			}
 		}
 	}
-	plan, aStep, bStep := load("plan"), load("aStep"), load("bStep")
+	aStep, bStep := load("aStep"), load("bStep")
 	one, three := load("aRow"), GP64()
 	LEAQ(Mem{Base: one, Index: one, Scale: 2}, three)
 
+	Label("tile")
+	plan := load("plan")
 	repeat("sum", load("sums"), func() {
 		c, terms := next(plan, 0), next(plan, 1)
 		ADDQ(Imm(8), plan)
@@ -77,6 +79,14 @@ func (s isa) tile(rows, vectors int) string {
 		})
 		walk(c, func(m Mem, r reg.Register) { VMOVUPS(r, m) })
 	})
+	// The argument holds the place and the count of tiles, for want of registers.
+	for _, matrix := range []string{"a", "c"} {
+		stride := GP64()
+		IMUL3Q(U8(rows), arg(matrix+"Row"), stride)
+		ADDQ(stride, arg(matrix))
+	}
+	DECQ(arg("tiles"))
+	JNZ(LabelRef("tile"))
 	end()
 	return name
 }

@@ -33,6 +33,36 @@ func (s isa) wave(gradients bool) string {
 			VFMADD213PS(constant(first+term), square, sum)
 		}
 	}
+	nextX, nextR, nextSquare := s.vector(12), s.vector(13), s.vector(14)
+	angle := func(value reg.Register) {
+		VBROADCASTSS(Mem{Base: value}, nextX)
+		VMOVAPS(phase, nextR)
+		VFMADD231PS(nextX, frequency, nextR)
+		VMAXPS(low, nextR, nextR)
+		VMINPS(high, nextR, nextR)
+		const nearestQuietly = 8
+		if s.lanes == 16 {
+			VRNDSCALEPS(Imm(nearestQuietly), nextR, nextSquare)
+		} else {
+			VROUNDPS(Imm(nearestQuietly), nextR, nextSquare)
+		}
+		VSUBPS(nextSquare, nextR, nextR)
+		VMULPS(nextR, nextR, nextSquare)
+	}
+	finish := func(h reg.Register) {
+		if gradients {
+			horner(slopeRow, slopeTerms)
+			VSUBPS(constant(sixteenthRow), square, share)
+			VMULPS(Mem{Base: h}, share, share)
+			VMULPS(sum, share, share)
+			VADDPS(share, byPhase, byPhase)
+			VFMADD231PS(share, x, byFrequency)
+		}
+		horner(sineRow, sineTerms)
+		VMULPS(r, sum, sum)
+		VFMADD231PS(x, linear, sum)
+		VMOVUPS(sum, Mem{Base: h})
+	}
 	offset := GP64()
 	XORQ(offset, offset)
 	at := func(name string, index reg.Register) Mem { return Mem{Base: load(name), Index: index, Scale: 1} }
@@ -48,35 +78,23 @@ func (s isa) wave(gradients bool) string {
 			}
 			value, h := copyOf(cell), load("h")
 			ADDQ(offset, h)
-			repeat("row", load("rows"), func() {
-				VBROADCASTSS(Mem{Base: value}, x)
-				VMOVAPS(phase, r)
-				VFMADD231PS(x, frequency, r)
-				VMAXPS(low, r, r)
-				VMINPS(high, r, r)
-				const nearestQuietly = 8
-				if s.lanes == 16 {
-					VRNDSCALEPS(Imm(nearestQuietly), r, square)
-				} else {
-					VROUNDPS(Imm(nearestQuietly), r, square)
-				}
-				VSUBPS(square, r, r)
-				VMULPS(r, r, square)
-				if gradients {
-					horner(slopeRow, slopeTerms)
-					VSUBPS(constant(sixteenthRow), square, share)
-					VMULPS(Mem{Base: h}, share, share)
-					VMULPS(sum, share, share)
-					VADDPS(share, byPhase, byPhase)
-					VFMADD231PS(share, x, byFrequency)
-				}
-				horner(sineRow, sineTerms)
-				VMULPS(r, sum, sum)
-				VFMADD231PS(x, linear, sum)
-				VMOVUPS(sum, Mem{Base: h})
-				ADDQ(xRow, value)
-				ADDQ(hRow, h)
-			})
+			// Each row's angle is found a round early. One chain of steps from x to h
+			// is too long for the processor to overlap enough of them.
+			left := load("rows")
+			angle(value)
+			JMP(LabelRef("more"))
+			Label("row")
+			ADDQ(xRow, value)
+			angle(value)
+			finish(h)
+			ADDQ(hRow, h)
+			Label("more")
+			VMOVAPS(nextX, x)
+			VMOVAPS(nextR, r)
+			VMOVAPS(nextSquare, square)
+			DECQ(left)
+			JNZ(LabelRef("row"))
+			finish(h)
 			if gradients {
 				VMOVUPS(byFrequency, at("toFrequency", offset))
 				VMOVUPS(byPhase, at("toPhase", offset))

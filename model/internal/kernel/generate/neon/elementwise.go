@@ -98,6 +98,25 @@ func adam() string {
 	})
 }
 
+func mask() string {
+	return routine("mask", "maskArgs", "is maskGo for n entries of bits", func() {
+		const laneBits, kept, value, entry = vector(1), vector(2), vector(3), uniform(8)
+		scale := vector(0).broadcast("scale")
+		laneBits.setLaneBits()
+		dst, src, bits := load("dst"), load("src"), load("bits")
+		repeat("entry", load("n"), func() {
+			for range 2 {
+				emit("VLD1R.P 1(%s), [V%d.B16]", bits, entry)
+				op("CMTST", kept, entry, laneBits)
+				value.read(src)
+				op("FMUL", value, value, scale)
+				op("AND", value, value, kept)
+				value.write(dst)
+			}
+		})
+	})
+}
+
 // transpose takes each block through three perfect shuffles, which move a value's
 // row number into its column number one bit at a time.
 func transpose() string {

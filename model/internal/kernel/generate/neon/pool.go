@@ -88,6 +88,14 @@ func laneBits(dst int) {
 	emit("VMOVQ $0x0008000400020001, $0x0080004000200010, V%d", dst)
 }
 
+// setLaneBits gives each of the vector's lanes its own bit.
+func (v vector) setLaneBits() {
+	low, high := v.halves()[0], v.halves()[1]
+	laneBits(low)
+	emit("VUXTL2 V%d.H8, V%d.S4", low, high)
+	emit("VUXTL V%d.H4, V%[1]d.S4", low)
+}
+
 // pool generates the forward pass; kind is "max" or "sum".
 func pool(kind string, size int) string {
 	name, meaning := poolName(kind, "Pool", size)
@@ -131,10 +139,7 @@ func spread(kind string, size int) string {
 	return routine(name, "poolArgs", "is spreadGo "+meaning, func() {
 		scale, total := vector(0).broadcast("scale"), vector(1).zero()
 		gradient, share, bits, subtotal, held := vector(2), vector(3), vector(4), vector(5), vector(6)
-		low, high := bits.halves()[0], bits.halves()[1]
-		laneBits(low)
-		emit("VUXTL2 V%d.H8, V%d.S4", low, high)
-		emit("VUXTL V%d.H4, V%[1]d.S4", low)
+		bits.setLaneBits()
 		var add register
 		if size == 0 {
 			add = load("add")

@@ -2,7 +2,7 @@ package main
 
 import "fmt"
 
-// tile generates a product whose rows×vectors results stay in registers.
+// tile generates a product by tiles of rows×vectors results, which stay in registers.
 func tile(rows, vectors int) string {
 	sum := func(row, v int) vector { return vector(row*vectors + v) }
 	meaning := fmt.Sprintf("is multiplyGo for %d×%d results", rows, vectors*lanes)
@@ -21,12 +21,14 @@ func tile(rows, vectors int) string {
 				}
 			})
 		}
-		plan, aStep, bStep := load("plan"), load("aStep"), load("bStep")
+		aStep, bStep := load("aStep"), load("bStep")
 		below := []register{load("aRow")} // the offsets of A's rows after the first
 		for len(below) < rows-1 {
 			below = append(below, take())
 			emit("ADD %s, %s, %s", below[0], below[len(below)-2], below[len(below)-1])
 		}
+		label("tile")
+		plan := load("plan")
 		repeat("sum", load("sums"), func() {
 			c, terms := nextTwo(plan)
 			scope(func() {
@@ -57,6 +59,18 @@ func tile(rows, vectors int) string {
 			})
 			walk(c, vector.store)
 		})
+		// The argument holds the place and the count of tiles, for want of registers.
+		height := take()
+		emit("MOVD $%d, %s", rows, height)
+		for _, matrix := range []string{"a", "c"} {
+			at := load(matrix)
+			emit("MADD %s, %s, %s, %[2]s", load(matrix+"Row"), at, height)
+			emit("MOVD %s, %s", at, arg(matrix))
+		}
+		left := load("tiles")
+		emit("SUBS $1, %s", left)
+		emit("MOVD %s, %s", left, arg("tiles"))
+		emit("BNE tile")
 	})
 }
 
