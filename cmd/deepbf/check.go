@@ -94,7 +94,7 @@ type checkPrinter struct {
 
 // stream answers standard input.
 func (p *checkPrinter) stream(cmd *cobra.Command, column string) error {
-	scanner := dataset.Scanner{Column: column, Notify: func(notice string) { notify(cmd, notice) }}
+	scanner := dataset.Scanner{Column: column, Notify: notifier(cmd)}
 	files, err := lists.Check(cmd.Context(), p.detector, scanner, "-", p.print)
 	// Rules that name no one URL are skipped too, and got no answer.
 	skipped := 0
@@ -104,7 +104,7 @@ func (p *checkPrinter) stream(cmd *cobra.Command, column string) error {
 	if skipped > p.unjudged {
 		notifySkipped(cmd, files)
 	}
-	return err
+	return withFlag(err)
 }
 
 func (p *checkPrinter) print(results []detect.Result) error {

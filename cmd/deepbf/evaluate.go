@@ -43,6 +43,7 @@ deploy. Lists and --protect change the whole bundle's figures, not the model's.`
 			if err != nil {
 				return err
 			}
+			warnOfInvertedLabels(cmd, output.Test.AUC)
 			if asJSON {
 				return printJSON(cmd.OutOrStdout(), output)
 			}
@@ -56,6 +57,7 @@ deploy. Lists and --protect change the whole bundle's figures, not the model's.`
 		},
 	}
 	data.register(cmd)
+	registerColumn(cmd)
 	deployed.registerPolicy(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	return cmd

@@ -4,9 +4,12 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/spf13/cobra"
+
 	"github.com/deepbf/deepbf/dataset"
 	"github.com/deepbf/deepbf/export/detect"
 	"github.com/deepbf/deepbf/export/lists"
+	"github.com/deepbf/deepbf/model/metrics"
 )
 
 var flagsByOption = map[string]string{
@@ -25,4 +28,14 @@ func withFlag(err error) error {
 		return fmt.Errorf("%w; if that is right, restart, or run with --allow-shrink", err)
 	}
 	return err
+}
+
+// invertedAUC is so far below a coin's 0.5 that the model has told the classes apart.
+const invertedAUC = 0.35
+
+func warnOfInvertedLabels(cmd *cobra.Command, auc metrics.Rate) {
+	if auc < invertedAUC {
+		notify(cmd, fmt.Sprintf("warning: an AUC of %.2f is far below 0.5, so the labels may be inverted, in this data or in the model's; "+
+			"--benign-label says which one means benign", float64(auc)))
+	}
 }
