@@ -87,7 +87,7 @@ func (p *page) startTag(tag html.Token, raw string, start position) {
 	case "script", "style", "noscript", "iframe", "noframes", "noembed", "textarea", "xmp": // the tokenizer leaves these as text
 		p.inCode = true
 	}
-	rest, at := raw, start
+	rest, at := strings.ToLower(raw), start
 	for _, attribute := range tag.Attr {
 		if i := strings.Index(rest, attribute.Key); i >= 0 {
 			rest, at = rest[i:], at.after(rest[:i])

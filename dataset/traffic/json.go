@@ -65,7 +65,8 @@ func (v boundedValues) Read(p []byte) (int, error) {
 	if v.source.offset-v.walker.decoder.InputOffset() > maxValue {
 		return 0, errValueTooLong
 	}
-	return v.source.Read(p)
+	// Finding a line's number counts the newlines that are still unread, so those must be few.
+	return v.source.Read(p[:min(len(p), chunkSize)])
 }
 
 func jsonFormat(text string) string {

@@ -133,7 +133,7 @@ func (t *table) take(b *batch, line string) {
 		b.readAs("csv")
 		t.columns.emit(b, cells)
 		b.line, t.open = last, t.open[:0]
-	case closed || len(t.open) == maxRowLines:
+	case closed || len(cells) > width || len(t.open) == maxRowLines:
 		t.giveUpQuote(b)
 	}
 }
