@@ -21,7 +21,7 @@ const (
 	// bucketStream is the stream behind the bucket.
 	bucketStream = "OBJ_" + bucketName
 	// electionTime is well above how long a cluster takes to replace a leader.
-	electionTime = 30 * time.Second
+	electionTime = 45 * time.Second
 )
 
 // JetStream's error codes.
@@ -86,28 +86,46 @@ func (q *queue) makeRoom(ctx context.Context) error {
 func (q *queue) prepare(ctx context.Context) error {
 	for deadline := time.Now().Add(electionTime); ; {
 		_, err := q.restore(ctx)
-		absent := errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled)
-		silent := errors.Is(err, context.DeadlineExceeded) || errors.Is(err, errStalled) || codeOf(err) == codeUnavailable
 		switch {
 		case err == nil:
 			q.warnOfOneReplica(ctx)
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case absent:
+		case q.lacksJetStream(ctx, err):
 			return fmt.Errorf("%s has no JetStream: start nats-server with -js", q.name)
-		case codeOf(err) == codeStreamOffline, silent && q.clustered() && time.Now().After(deadline):
-			return fmt.Errorf("the streams %s and %s on %s do not both answer (%w): most of the cluster is down, or the one server "+
-				"that holds a stream is; start it again, or delete that stream so that it is made anew", streamName, bucketStream, q.name, err)
-		case silent && !q.clustered():
+		case !q.clustered() && errors.Is(err, context.DeadlineExceeded):
 			return fmt.Errorf("JetStream on %s does not answer (%w): check that the user may use $JS.> and _INBOX.>", q.name, err)
-		case !silent && !errors.Is(err, context.Canceled):
+		case codeOf(err) != codeStreamOffline && !q.mayPass(err):
 			return fmt.Errorf("preparing the queue on %s: %w", q.name, err)
+		case codeOf(err) == codeStreamOffline, time.Now().After(deadline):
+			return fmt.Errorf("the stream %s or %s on %s does not answer (%w): most of the cluster is down, or the one server "+
+				"that holds the stream is; start it again, or delete the stream so that it is made anew", streamName, bucketStream, q.name, err)
 		}
 		q.notice("waiting for JetStream on " + q.name + " to answer")
 		if err := errors.Join(pause(ctx, q.cfg.beat()), q.broken()); err != nil {
 			return err
 		}
+	}
+}
+
+// lacksJetStream tells a server without JetStream from a stream without a leader: both leave a request with no responder.
+func (q *queue) lacksJetStream(ctx context.Context, err error) bool {
+	if errors.Is(err, nats.ErrNoResponders) {
+		ctx, cancel := q.bounded(ctx, defaultLease)
+		defer cancel()
+		_, err = q.js.AccountInfo(ctx)
+	}
+	return errors.Is(err, jetstream.ErrJetStreamNotEnabled)
+}
+
+// mayPass reports whether an error is of the kinds that a cluster gives while it changes leaders, or the connection its server.
+func (q *queue) mayPass(err error) bool {
+	switch codeOf(err) {
+	case 0, codeUnavailable, jetstream.JSErrCodeStreamNotFound, jetstream.JSErrCodeConsumerNotFound:
+		return q.clustered() || errors.Is(err, context.Canceled)
+	default:
+		return false
 	}
 }
 
