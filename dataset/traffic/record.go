@@ -23,7 +23,7 @@ func (r *record) set(kind role, value string, line int, name func() string) {
 	if value = strings.TrimSpace(value); value == "" || value == "-" || kind == ignoredRole || kind == unchosenRole {
 		return
 	}
-	if kind == urlRole || kind == hostRole || kind == machineRole || kind == addressRole {
+	if kind.namesLink() {
 		if !hasWebScheme(value) {
 			value = refang(value, ".")
 		}

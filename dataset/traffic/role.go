@@ -21,6 +21,10 @@ const (
 	roles
 )
 
+func (r role) namesLink() bool {
+	return r == urlRole || r == hostRole || r == machineRole || r == addressRole
+}
+
 // roleNames holds names as foldName leaves them. A dotted name is matched by its longest known end.
 var roleNames = func() map[string]role {
 	byName := map[string]role{}

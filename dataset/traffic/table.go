@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/deepbf/deepbf/dataset/internal/format"
 )
 
 const (
@@ -37,12 +39,12 @@ func findHeader(head, column string) (t *table, named bool) {
 			}) {
 				continue
 			}
-			c := newColumns(names, column)
+			c := tableColumns(names, column)
 			fits := func(row string) bool {
 				cells, closed := splitRow(row, delimiter)
 				return len(cells) == len(names) || !closed
 			}
-			if slices.ContainsFunc(c.roles, func(r role) bool { return r >= urlRole && r <= addressRole }) &&
+			if slices.ContainsFunc(c.roles, role.namesLink) &&
 				(i == len(lines)-1 || slices.ContainsFunc(lines[i+1:], fits)) {
 				return &table{delimiter: delimiter, header: line, columns: c}, true
 			}
@@ -63,6 +65,15 @@ func findHeader(head, column string) (t *table, named bool) {
 		}
 	}
 	return nil, false
+}
+
+// tableColumns falls back on the column that the readers of lists would take.
+func tableColumns(names []string, column string) columns {
+	c := newColumns(names, column)
+	if best := format.BestColumn(names); best >= 0 && c.roles[best] == otherRole && !slices.ContainsFunc(c.roles, role.namesLink) {
+		c.roles[best] = hostRole
+	}
+	return c
 }
 
 // evenWidth returns the number of cells in each line, if that is the same in all and some cell is a URL, or else 0.

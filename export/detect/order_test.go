@@ -42,7 +42,7 @@ func TestWrappedLinks(t *testing.T) {
 
 func TestRecordsAreJudgedAsURLsAre(t *testing.T) {
 	bundle := fixtureBundle(t)
-	cfg := Config{Threshold: toy.From3Digits, Block: entries(t, "bad.test"), Lookalike: func(host string) bool { return strings.HasSuffix(host, "examp1e.com") },
+	cfg := Config{Threshold: toy.From3Digits, Block: entries(t, "bad.test"), Protect: []string{"example.com"},
 		Allow: entries(t, "ours.examp1e.com")}
 	want := map[string]export.Source{
 		"bad.test": export.BlockList, "ours.examp1e.com": export.AllowList, "examp1e.com/a": export.Lookalike, "new.test/123": export.Model, "listed.test": export.BlockList,
