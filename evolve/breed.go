@@ -16,13 +16,13 @@ const (
 	maxPerFamily      = 5
 )
 
-// genome is a list of hidden layers: convolutions and pools, then dense layers.
-type genome []model.Layer
+// layerList is the hidden layers of a genome: any embedding, convolutions and pools, then dense layers.
+type layerList []model.Layer
 
 // breeder makes genomes. The ones it returns are valid for its grid.
 type breeder struct {
 	space  Space
-	genes  [families][]gene
+	genes  [families][]layerGene
 	side   int
 	random *rand.Rand
 }
@@ -34,7 +34,7 @@ func newBreeder(space Space, side int, random *rand.Rand) breeder {
 func (b breeder) chance(p float64) bool { return b.random.Float64() < p }
 
 func (b breeder) newLayer(f family) model.Layer {
-	layer := model.Layer{Kind: [families]model.Kind{model.Conv, model.MaxPool, model.Dense}[f]}
+	layer := model.Layer{Kind: [families]model.Kind{model.Conv, model.MaxPool, model.Dense, model.Periodic}[f]}
 	for _, g := range b.genes[f] {
 		g.move(&layer, b.random.Float64())
 	}
@@ -42,10 +42,20 @@ func (b breeder) newLayer(f family) model.Layer {
 }
 
 // draw returns a genome of 1–2 convolutions, FirstPools or one more pools, and
-// 0–1 dense layers.
-func (b breeder) draw() genome {
-	var g genome
-	for f, fewest := range [families]int{convolutions: 1, pools: b.space.FirstPools} {
+// 0–1 dense layers; or, in a space with embeddings, of an embedding, 0–1
+// convolutions and 1–2 dense layers.
+func (b breeder) draw() layerList {
+	var g layerList
+	if b.space.Embedding != (EmbeddingSpace{}) {
+		g = append(g, b.newLayer(embeddings), b.newLayer(denses))
+		for _, f := range []family{convolutions, denses} {
+			if b.chance(0.5) {
+				g = append(g, b.newLayer(f))
+			}
+		}
+		return b.repair(g)
+	}
+	for f, fewest := range [...]int{convolutions: 1, pools: b.space.FirstPools, denses: 0} {
 		for range fewest + b.random.IntN(2) {
 			g = append(g, b.newLayer(family(f)))
 		}
@@ -56,8 +66,8 @@ func (b breeder) draw() genome {
 }
 
 // mate returns two children, and leaves the parents as they are.
-func (b breeder) mate(mother, father genome) [2]genome {
-	children := [2]genome{slices.Clone(mother), slices.Clone(father)}
+func (b breeder) mate(mother, father layerList) [2]layerList {
+	children := [2]layerList{slices.Clone(mother), slices.Clone(father)}
 	if b.chance(crossoverRate) {
 		b.cross(children[0], children[1])
 	}
@@ -72,7 +82,7 @@ func (b breeder) mate(mother, father genome) [2]genome {
 
 // cross pairs the layers of each family from the front and crosses their genes
 // in place.
-func (b breeder) cross(x, y genome) {
+func (b breeder) cross(x, y layerList) {
 	for f := range families {
 		xs, ys := x.layers(f), y.layers(f)
 		for i := range min(len(xs), len(ys)) {
@@ -87,7 +97,7 @@ func (b breeder) cross(x, y genome) {
 	}
 }
 
-func (g genome) layers(f family) []*model.Layer {
+func (g layerList) layers(f family) []*model.Layer {
 	var found []*model.Layer
 	for i := range g {
 		if familyOf(g[i]) == f {
@@ -99,12 +109,18 @@ func (g genome) layers(f family) []*model.Layer {
 
 // mutate modifies, deletes or puts a new layer before some of the layers. The
 // result needs repair.
-func (b breeder) mutate(g genome) genome {
+func (b breeder) mutate(g layerList) layerList {
 	const modify, insert, actions = 0, 1, 3
-	var mutant genome
+	var mutant layerList
 	for _, layer := range g {
 		if !b.chance(layerMutationRate) {
 			mutant = append(mutant, layer)
+			continue
+		}
+		if layer.Embeds() { // which stays first, but a convolution can come after it
+			if mutant = append(mutant, layer); b.random.IntN(actions) == insert {
+				mutant = append(mutant, b.newLayer(convolutions))
+			}
 			continue
 		}
 		switch f := familyOf(layer); b.random.IntN(actions) {
@@ -127,10 +143,10 @@ func (b breeder) mutate(g genome) genome {
 	return mutant
 }
 
-// repair returns a genome that starts with a convolution, ends with its dense
-// layers, has at most five layers of a family and no pool wider than its input.
-func (b breeder) repair(g genome) genome {
-	var head, tail genome
+// repair returns a genome that starts with an embedding or a convolution, ends with its
+// dense layers, has at most five layers of a family and no pool wider than its input.
+func (b breeder) repair(g layerList) layerList {
+	var head, tail layerList
 	var count [families]int
 	side := b.side
 	for _, layer := range g {
@@ -139,7 +155,7 @@ func (b breeder) repair(g genome) genome {
 			continue
 		}
 		switch f {
-		case convolutions:
+		case embeddings, convolutions:
 			head = append(head, layer)
 		case pools:
 			for layer.Size > side {
@@ -156,7 +172,7 @@ func (b breeder) repair(g genome) genome {
 		count[f]++
 	}
 	if len(head) == 0 {
-		head = genome{b.newLayer(convolutions)}
+		head = layerList{b.newLayer(convolutions)}
 	}
 	return append(head, tail...)
 }

@@ -23,7 +23,7 @@ func preset(t rapid.TB, name string) Config {
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 1)) }
 
-func parse(t *testing.T, text string) genome {
+func parse(t *testing.T, text string) layerList {
 	t.Helper()
 	a, err := model.ParseArchitecture(text)
 	if err != nil {
@@ -32,13 +32,13 @@ func parse(t *testing.T, text string) genome {
 	return a.Layers
 }
 
-func (g genome) String() string { return model.Architecture{Layers: g}.String() }
+func (g layerList) String() string { return model.Architecture{Layers: g}.String() }
 
 func TestEveryGenomeIsValidForItsGrid(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		space := preset(t, rapid.SampledFrom(presetNames).Draw(t, "preset")).Space
 		b := newBreeder(space, rapid.IntRange(1, maxSide).Draw(t, "side"), seeded(rapid.Uint64().Draw(t, "seed")))
-		pair := [2]genome{b.draw(), b.draw()}
+		pair := [2]layerList{b.draw(), b.draw()}
 		for range 60 {
 			checkGenome(t, b, pair[0])
 			checkGenome(t, b, pair[1])
@@ -47,7 +47,7 @@ func TestEveryGenomeIsValidForItsGrid(t *testing.T) {
 	})
 }
 
-func checkGenome(t *rapid.T, b breeder, g genome) {
+func checkGenome(t *rapid.T, b breeder, g layerList) {
 	// The parser refuses layers that are out of order or have stray fields.
 	if back, err := model.ParseArchitecture(g.String()); err != nil || !slices.Equal(back.Layers, g) {
 		t.Fatalf("%s reads back as %s, %v", g, back, err)

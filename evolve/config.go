@@ -31,8 +31,14 @@ type Config struct {
 	// each genome enter survival once, so that copies cannot take over.
 	Distinct bool `json:"distinct"`
 	// Slack is the lead in fitness up to which a tournament prefers the smaller net.
+	// Where results have a CalibratedLoss, it is the lead in that, as a share of it.
 	Slack float64 `json:"slack"`
 	Space Space   `json:"space"`
+	// Rungs, if there are any, are how EarlyStop stops candidates.
+	Rungs [2]Rung `json:"rungs,omitzero"`
+	// Creep is the chance that each gene of a child takes a small step, after its
+	// parents have exchanged whole genes. Zero means EvoCNN's operators.
+	Creep float64 `json:"creep,omitempty"`
 }
 
 // Space holds the values that genes can take.
@@ -51,6 +57,27 @@ type Space struct {
 	// FirstPools is the fewest pools in a random genome, which may have one more.
 	// On a small grid of unrelated columns, pools mostly throw information away.
 	FirstPools int `json:"first_pools"`
+	// Embedding, if not zero, starts every genome with an embedding.
+	Embedding EmbeddingSpace `json:"embedding,omitzero"`
+	// Training, if not zero, gives every genome its own way to be trained.
+	Training TrainingSpace `json:"training,omitzero"`
+}
+
+// EmbeddingSpace holds the values of an embedding's Size, Units and Deviation. Its
+// kind is a gene too.
+type EmbeddingSpace struct {
+	Waves Ladder `json:"waves"`
+	Maps  Ladder `json:"maps"`
+	Scale Ladder `json:"scale"`
+}
+
+// TrainingSpace holds the values of the genes in a [Training].
+type TrainingSpace struct {
+	Rate    Ladder `json:"rate"`
+	Decay   Ladder `json:"decay"`
+	Dropout Ladder `json:"dropout"`
+	Swap    Ladder `json:"swap"`
+	Mix     Ladder `json:"mix"`
 }
 
 // Range is the values Min, Min+Step, ... up to Max.
@@ -66,7 +93,8 @@ const (
 )
 
 // Preset returns the configuration named "quick", "default", "paper" or "web",
-// for a 9×9 grid.
+// for a 9×9 grid, as first released: it needs nothing of an evaluator but to train
+// an architecture. Package train's presets add embeddings, training genes and rungs.
 func Preset(name string) (Config, error) {
 	c := Config{
 		Population: 50, Generations: 50, Epochs: 5, Side: usualSide,
@@ -120,6 +148,22 @@ func (c Config) Validate() error {
 	gene("pool", c.Space.Pool, 2, 8)
 	gene("dense width", c.Space.Dense, 1, 4096)
 	within("first pools", c.Space.FirstPools, 0, maxPerFamily-1)
+	if e := c.Space.Embedding; e != (EmbeddingSpace{}) {
+		problems = append(problems, e.Waves.validate("number of waves", 1, 512), e.Maps.validate("embedding's width", 1, 512), e.Scale.validate("scale", 0, 1000))
+	}
+	if t := c.Space.Training; t != (TrainingSpace{}) {
+		problems = append(problems, t.Rate.validate("rate", 1e-9, 1), t.Decay.validate("decay", 0, 100),
+			t.Dropout.validate("dropout", 0, 0.9), t.Swap.validate("swap noise", 0, 0.9), t.Mix.validate("mixing", 0, 1))
+	}
+	for i, rung := range c.Rungs {
+		within("a rung's epochs", rung.Epochs, 0, 100_000)
+		if !(rung.Pass >= 0 && rung.Pass <= 1) || i > 0 && rung.Epochs > 0 && rung.Epochs <= c.Rungs[i-1].Epochs {
+			problems = append(problems, fmt.Errorf("rung %d is %+v: give a share of 0 to 1, and more epochs than the rung before", i+1, rung))
+		}
+	}
+	if !(c.Creep >= 0 && c.Creep <= 1) {
+		problems = append(problems, fmt.Errorf("creep is %v: give 0 to 1", c.Creep))
+	}
 	if !(c.Slack >= 0 && c.Slack <= 1) {
 		problems = append(problems, fmt.Errorf("slack is %v: give 0 to 1", c.Slack))
 	}

@@ -25,6 +25,11 @@ type Task struct {
 	Cutoffs []float64 `json:"cutoffs,omitempty"`
 	// FLOPs is the cost of one training sample, for scheduling.
 	FLOPs float64 `json:"flops"`
+	// Training is the rest of the genome.
+	Training Training `json:"training,omitzero"`
+	// Trial says that this is a short training on a [Rung], which cannot win. Its ID
+	// is the candidate's, a dash and the epochs.
+	Trial bool `json:"trial,omitempty"`
 }
 
 // Status is how a candidate's training ended.
@@ -47,6 +52,10 @@ type Result struct {
 	Fitness float64   `json:"fitness"`
 	Loss    float64   `json:"loss"`
 	Curve   []float64 `json:"curve,omitempty"`
+	// CalibratedLoss, if not zero, ranks the candidate in place of Fitness: the lower
+	// the better. It is the validation loss after the logits are scaled and shifted
+	// to fit, so it is smooth and does not mind a network's over-confidence.
+	CalibratedLoss float64 `json:"calibrated_loss,omitempty"`
 	// Seconds is the training time. It never influences the search.
 	Seconds float64 `json:"seconds"`
 	// Reason says why a candidate has no score.
@@ -124,7 +133,7 @@ func (l local) trainSafely(ctx context.Context, task Task) (result Result, err e
 func (r Result) checked() Result {
 	switch r.Status {
 	case Trained, Stopped:
-		if finite(r.Fitness) && finite(r.Loss) && !slices.ContainsFunc(r.Curve, func(f float64) bool { return !finite(f) }) {
+		if finite(r.Fitness) && finite(r.Loss) && finite(r.CalibratedLoss) && !slices.ContainsFunc(r.Curve, func(f float64) bool { return !finite(f) }) {
 			return r
 		}
 		r.Status, r.Reason = Diverged, "the fitness or loss is not a finite number"

@@ -6,33 +6,36 @@ import (
 	"github.com/deepbf/deepbf/model"
 )
 
-// gene is one heritable number of a layer. The operators see it as a position
+// gene is one heritable number of a layer, or of a Training. The operators see it as a position
 // in 0..1, of which each of the gene's values owns an equal part.
-type gene struct {
+type gene[T any] struct {
 	values Range
-	get    func(model.Layer) int
-	set    func(*model.Layer, int)
+	get    func(T) int
+	set    func(*T, int)
 }
 
-func (g gene) count() int { return (g.values.Max-g.values.Min)/g.values.Step + 1 }
+type layerGene = gene[model.Layer]
 
-func (g gene) position(layer model.Layer) float64 {
-	return (float64((g.get(layer)-g.values.Min)/g.values.Step) + 0.5) / float64(g.count())
+func (g gene[T]) count() int { return (g.values.Max-g.values.Min)/g.values.Step + 1 }
+
+func (g gene[T]) position(holder T) float64 {
+	return (float64((g.get(holder)-g.values.Min)/g.values.Step) + 0.5) / float64(g.count())
 }
 
-func (g gene) move(layer *model.Layer, position float64) {
+func (g gene[T]) move(holder *T, position float64) {
 	index := min(max(int(position*float64(g.count())), 0), g.count()-1)
-	g.set(layer, g.values.Min+index*g.values.Step)
+	g.set(holder, g.values.Min+index*g.values.Step)
 }
 
 // family is a layer's type for crossover and for the limit on layers. Max and
-// average pools are one family, in which the kind is a gene.
+// average pools are one family, in which the kind is a gene, and so are embeddings.
 type family int
 
 const (
 	convolutions family = iota
 	pools
 	denses
+	embeddings
 	families
 )
 
@@ -42,42 +45,66 @@ func familyOf(layer model.Layer) family {
 		return convolutions
 	case model.Dense:
 		return denses
+	case model.Periodic, model.Bins:
+		return embeddings
 	}
 	return pools
 }
 
 // genes lists the genes of each family.
-func (s Space) genes() [families][]gene {
-	size := func(r Range) gene {
-		return gene{r, func(l model.Layer) int { return l.Size }, func(l *model.Layer, v int) { l.Size = v }}
+func (s Space) genes() [families][]layerGene {
+	size := func(r Range) layerGene {
+		return layerGene{r, func(l model.Layer) int { return l.Size }, func(l *model.Layer, v int) { l.Size = v }}
 	}
-	units := func(r Range) gene {
-		return gene{r, func(l model.Layer) int { return l.Units }, func(l *model.Layer, v int) { l.Units = v }}
+	units := func(r Range) layerGene {
+		return layerGene{r, func(l model.Layer) int { return l.Units }, func(l *model.Layer, v int) { l.Units = v }}
 	}
-	poolKind := gene{
-		Range{int(model.MaxPool), int(model.AvgPool), 1},
-		func(l model.Layer) int { return int(l.Kind) },
-		func(l *model.Layer, v int) { l.Kind = model.Kind(v) },
+	kind := func(first, last model.Kind) layerGene {
+		return layerGene{
+			Range{int(first), int(last), 1},
+			func(l model.Layer) int { return int(l.Kind) },
+			func(l *model.Layer, v int) { l.Kind = model.Kind(v) },
+		}
 	}
-	var initial []gene
+	var initial []layerGene
 	if s.InitialWeights {
 		// A deviation of zero would mean He initialisation.
-		initial = []gene{
+		initial = []layerGene{
 			thousandths(-1000, func(l *model.Layer) *float32 { return &l.Mean }),
 			thousandths(1, func(l *model.Layer) *float32 { return &l.Deviation }),
 		}
 	}
-	return [families][]gene{
-		convolutions: append([]gene{size(s.Filter), units(s.Maps)}, initial...),
-		pools:        {size(s.Pool), poolKind},
-		denses:       append([]gene{units(s.Dense)}, initial...),
+	return [families][]layerGene{
+		convolutions: append([]layerGene{size(s.Filter), units(s.Maps)}, initial...),
+		pools:        {size(s.Pool), kind(model.MaxPool, model.AvgPool)},
+		denses:       append([]layerGene{units(s.Dense)}, initial...),
+		embeddings: {
+			kind(model.Periodic, model.Bins),
+			wholeGene(s.Embedding.Waves, func(l *model.Layer) *int { return &l.Size }),
+			wholeGene(s.Embedding.Maps, func(l *model.Layer) *int { return &l.Units }),
+			realGene(s.Embedding.Scale, func(l *model.Layer) *float32 { return &l.Deviation }),
+		},
+	}
+}
+
+// genes lists the genes of a Training, of which the zero space has none.
+func (s TrainingSpace) genes() []gene[Training] {
+	if s == (TrainingSpace{}) {
+		return nil
+	}
+	return []gene[Training]{
+		realGene(s.Rate, func(t *Training) *float32 { return &t.Rate }),
+		realGene(s.Decay, func(t *Training) *float32 { return &t.Decay }),
+		realGene(s.Dropout, func(t *Training) *float32 { return &t.Dropout }),
+		realGene(s.Swap, func(t *Training) *float32 { return &t.Swap }),
+		realGene(s.Mix, func(t *Training) *float32 { return &t.Mix }),
 	}
 }
 
 // thousandths is a real gene from low/1000 to 1. Three decimals keep a genome's
 // text short.
-func thousandths(low int, field func(*model.Layer) *float32) gene {
-	return gene{
+func thousandths(low int, field func(*model.Layer) *float32) layerGene {
+	return layerGene{
 		Range{low, 1000, 1},
 		func(l model.Layer) int { return int(math.Round(float64(*field(&l)) * 1000)) },
 		func(l *model.Layer, v int) { *field(l) = float32(v) / 1000 },

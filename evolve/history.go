@@ -23,7 +23,19 @@ type Candidate struct {
 	// Generation is the one in which the genome first appeared.
 	Generation int `json:"generation"`
 	Result
+	Training Training `json:"training,omitzero"`
+	// Trials are the rungs that it ran. Seconds includes them.
+	Trials []Trial `json:"trials,omitempty"`
 }
+
+// Trial is a candidate's loss on a [Rung], calibrated if the evaluator does that.
+type Trial struct {
+	Epochs int     `json:"epochs"`
+	Loss   float64 `json:"loss"`
+}
+
+// Genome returns what the candidate inherited.
+func (c Candidate) Genome() Genome { return Genome{c.Architecture, c.Training} }
 
 // Generation sums up one generation.
 type Generation struct {
@@ -36,6 +48,9 @@ type Generation struct {
 	Worst     float64 `json:"worst"`
 	Deviation float64 `json:"deviation"`
 	BestID    string  `json:"best_id"`
+	// LeastLoss and MeanLoss describe the same members' CalibratedLoss, if they have one.
+	LeastLoss float64 `json:"least_loss,omitempty"`
+	MeanLoss  float64 `json:"mean_loss,omitempty"`
 	// Trained, Stopped, Unscored and Repeated count the offspring, and add up to
 	// the population. The unscored diverged, failed or were too large; the
 	// repeated are genomes seen before, which are not trained again.
@@ -63,6 +78,11 @@ func (c Candidate) tier() int {
 
 // bestFirst is a total order on distinct candidates.
 func bestFirst(a, b Candidate) int {
+	return cmp.Or(cmp.Compare(b.tier(), a.tier()), cmp.Compare(a.CalibratedLoss, b.CalibratedLoss), fittestFirst(a, b))
+}
+
+// fittestFirst is bestFirst without the calibrated loss.
+func fittestFirst(a, b Candidate) int {
 	return cmp.Or(
 		cmp.Compare(b.tier(), a.tier()),
 		cmp.Compare(b.Fitness, a.Fitness),
@@ -90,10 +110,13 @@ func summarise(number int, survivors, born []Candidate) Generation {
 	if len(ranked) == 0 {
 		return g
 	}
+	g.LeastLoss = ranked[0].CalibratedLoss
+	slices.SortFunc(ranked, fittestFirst)
 	g.Best, g.BestID, g.Worst = ranked[0].Fitness, ranked[0].ID, ranked[len(ranked)-1].Fitness
 	var sum, squares float64
 	for _, c := range ranked {
 		sum += c.Fitness
+		g.MeanLoss += c.CalibratedLoss / float64(len(ranked))
 	}
 	// Rounding must not carry the mean of equal values past them.
 	g.Mean = min(max(sum/float64(len(ranked)), g.Worst), g.Best)
@@ -104,8 +127,12 @@ func summarise(number int, survivors, born []Candidate) Generation {
 	return g
 }
 
-// stalled reports whether the last n generations brought no better fitness.
+// stalled reports whether the last n generations brought no better fitness or loss.
 func (h *History) stalled(n int) bool {
 	last := len(h.Generations) - 1
-	return n > 0 && last >= n && h.Generations[last].Best <= h.Generations[last-n].Best
+	if n == 0 || last < n {
+		return false
+	}
+	now, then := h.Generations[last], h.Generations[last-n]
+	return now.Best <= then.Best && now.LeastLoss >= then.LeastLoss
 }

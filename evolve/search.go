@@ -2,9 +2,6 @@ package evolve
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -78,7 +75,7 @@ func (s *search) advance(ctx context.Context) error {
 // breed returns the IDs of a generation's offspring, and the genomes among them
 // that are new.
 func (s *search) breed() (ids []string, born []Candidate) {
-	var litter []genome
+	var litter []Genome
 	for redraws := 0; len(ids) < s.cfg.Population; {
 		if len(litter) == 0 {
 			litter = s.litter()
@@ -101,20 +98,19 @@ func (s *search) breed() (ids []string, born []Candidate) {
 
 // litter returns the children of two tournament winners, or a random genome
 // where there is nothing to breed from.
-func (s *search) litter() []genome {
+func (s *search) litter() []Genome {
 	if s.cfg.Random || !slices.ContainsFunc(s.population, func(c Candidate) bool { return c.Status == Trained }) {
-		return []genome{s.breeder.draw()}
+		return []Genome{s.breeder.drawGenome()}
 	}
-	parent := func() genome { return tournament(s.population, s.cfg.Slack, s.breeder.random).Architecture.Layers }
-	children := s.breeder.mate(parent(), parent())
-	return children[:]
+	parent := func() Genome { return tournament(s.population, s.cfg.Slack, s.breeder.random).Genome() }
+	return s.breeder.breed(parent(), parent(), s.cfg.Creep)
 }
 
 // candidate has no result yet, unless the genome is too large to train.
-func (s *search) candidate(g genome) Candidate {
-	a := model.Architecture{Layers: g, BatchNorm: s.cfg.Space.BatchNorm, CReLU: s.cfg.Space.CReLU}
-	c := Candidate{Architecture: a, Parameters: a.Parameters(s.cfg.Side), Generation: len(s.history.Generations) + 1}
-	c.ID, _ = identify(s.cfg.Seed, a)
+func (s *search) candidate(g Genome) Candidate {
+	a := g.Architecture
+	c := Candidate{Architecture: a, Training: g.Training, Parameters: a.Parameters(s.cfg.Side), Generation: len(s.history.Generations) + 1}
+	c.ID, _ = g.identify(s.cfg.Seed)
 	if err := s.cfg.admits(a); err != nil {
 		c.Result = Result{Status: TooLarge, Reason: err.Error()}
 	}
@@ -132,43 +128,4 @@ func (c Config) admits(a model.Architecture) error {
 	}
 	// The layers are in order and fit the grid, so this leaves the model's own size limits.
 	return a.Validate(c.Side)
-}
-
-// identify derives a genome's ID and training seed.
-func identify(searchSeed uint64, a model.Architecture) (id string, seed uint64) {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%d %s", searchSeed, a))
-	return hex.EncodeToString(sum[:6]), binary.LittleEndian.Uint64(sum[8:])
-}
-
-// score fills in the results that born lacks.
-func (s *search) score(ctx context.Context, born []Candidate) error {
-	var limits []float64
-	if s.cfg.EarlyStop {
-		limits = s.history.cutoffs(s.cfg.Epochs)
-	}
-	var tasks []Task
-	waiting := map[string]*Candidate{}
-	for i, c := range born {
-		if c.Status == "" {
-			_, seed := identify(s.cfg.Seed, c.Architecture)
-			tasks = append(tasks, Task{c.ID, c.Architecture, seed, s.cfg.Epochs, limits, c.Architecture.FLOPs(s.cfg.Side)})
-			waiting[c.ID] = &born[i]
-		}
-	}
-	if len(tasks) == 0 {
-		return nil
-	}
-	err := s.evaluator.Evaluate(ctx, tasks, func(task Task, result Result) error {
-		c, ok := waiting[task.ID]
-		if !ok {
-			return fmt.Errorf("the evaluator scored candidate %q, which was not waiting for a score", task.ID)
-		}
-		c.Result = result.checked()
-		delete(waiting, task.ID)
-		return nil
-	})
-	if err == nil && len(waiting) > 0 {
-		return fmt.Errorf("the evaluator left %d of %d candidates unscored", len(waiting), len(tasks))
-	}
-	return err
 }

@@ -15,7 +15,7 @@ import (
 // landscape stands in for training. Fitness peaks at three convolutions of 3×16,
 // which no first generation holds, and each epoch halves the distance to it.
 func landscape(_ context.Context, task Task) (Result, error) {
-	convs := genome(task.Architecture.Layers).layers(convolutions)
+	convs := layerList(task.Architecture.Layers).layers(convolutions)
 	faults := 4 * math.Abs(float64(len(convs)-3))
 	for _, c := range convs {
 		faults += (math.Abs(float64(c.Size-3)) + math.Abs(float64(c.Units-16))/8) / 2
@@ -149,7 +149,7 @@ func TestBadCandidatesScoreWorst(t *testing.T) {
 		return landscape(ctx, task)
 	})
 	for _, c := range roundTrip(t, history).Candidates {
-		_, seed := identify(7, c.Architecture)
+		_, seed := c.Genome().identify(7)
 		if kind := seed % 5; kind < 3 && (c.Status != []Status{Failed, Diverged, Failed}[kind] || c.Fitness != 0 || c.Reason == "") {
 			t.Fatalf("fault %d gave %+v", kind, c.Result)
 		}

@@ -17,7 +17,11 @@ func contest(a, b Candidate, slack float64) Candidate {
 	if bestFirst(a, b) > 0 {
 		a, b = b, a
 	}
-	if a.Status == b.Status && a.Fitness-b.Fitness <= slack && a.Parameters-b.Parameters > parameterSlack {
+	lead := a.Fitness - b.Fitness
+	if b.CalibratedLoss > 0 {
+		lead = 1 - a.CalibratedLoss/b.CalibratedLoss
+	}
+	if a.Status == b.Status && lead <= slack && a.Parameters-b.Parameters > parameterSlack {
 		return b
 	}
 	return a
@@ -39,6 +43,10 @@ func survivors(parents, offspring []Candidate, cfg Config, random *rand.Rand) []
 	}
 	elite := max(int(eliteShare*float64(cfg.Population)), 1)
 	next := slices.Clone(pool[:min(elite, len(pool))])
+	// Where the loss ranks, the fittest may be no elite. It stays too, so that the best fitness never falls.
+	if fittest := slices.MinFunc(pool, fittestFirst); len(next) < cfg.Population && bestFirst(fittest, next[len(next)-1]) > 0 {
+		next = append(next, fittest)
+	}
 	for len(next) < cfg.Population {
 		next = append(next, tournament(pool, cfg.Slack, random))
 	}
