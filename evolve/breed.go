@@ -16,6 +16,10 @@ const (
 	maxPerFamily      = 5
 )
 
+// embeddedShare of random genomes have an embedding, where the space has any. The
+// rest can be far smaller, as a limit on parameters may ask.
+const embeddedShare = 0.875
+
 // layerList is the hidden layers of a genome: any embedding, convolutions and pools, then dense layers.
 type layerList []model.Layer
 
@@ -42,11 +46,11 @@ func (b breeder) newLayer(f family) model.Layer {
 }
 
 // draw returns a genome of 1–2 convolutions, FirstPools or one more pools, and
-// 0–1 dense layers; or, in a space with embeddings, of an embedding, 0–1
+// 0–1 dense layers; or, in a space with embeddings, mostly of an embedding, 0–1
 // convolutions and 1–2 dense layers.
 func (b breeder) draw() layerList {
 	var g layerList
-	if b.space.Embedding != (EmbeddingSpace{}) {
+	if b.space.Embedding != (EmbeddingSpace{}) && b.chance(embeddedShare) {
 		g = append(g, b.newLayer(embeddings), b.newLayer(denses))
 		for _, f := range []family{convolutions, denses} {
 			if b.chance(0.5) {

@@ -57,7 +57,7 @@ type Space struct {
 	// FirstPools is the fewest pools in a random genome, which may have one more.
 	// On a small grid of unrelated columns, pools mostly throw information away.
 	FirstPools int `json:"first_pools"`
-	// Embedding, if not zero, starts every genome with an embedding.
+	// Embedding, if not zero, starts most genomes with an embedding.
 	Embedding EmbeddingSpace `json:"embedding,omitzero"`
 	// Training, if not zero, gives every genome its own way to be trained.
 	Training TrainingSpace `json:"training,omitzero"`
@@ -73,11 +73,12 @@ type EmbeddingSpace struct {
 
 // TrainingSpace holds the values of the genes in a [Training].
 type TrainingSpace struct {
-	Rate    Ladder `json:"rate"`
-	Decay   Ladder `json:"decay"`
-	Dropout Ladder `json:"dropout"`
-	Swap    Ladder `json:"swap"`
-	Mix     Ladder `json:"mix"`
+	Rate      Ladder `json:"rate"`
+	Decay     Ladder `json:"decay"`
+	Dropout   Ladder `json:"dropout"`
+	Swap      Ladder `json:"swap"`
+	Mix       Ladder `json:"mix"`
+	Smoothing Ladder `json:"smoothing"`
 }
 
 // Range is the values Min, Min+Step, ... up to Max.
@@ -153,7 +154,7 @@ func (c Config) Validate() error {
 	}
 	if t := c.Space.Training; t != (TrainingSpace{}) {
 		problems = append(problems, t.Rate.validate("rate", 1e-9, 1), t.Decay.validate("decay", 0, 100),
-			t.Dropout.validate("dropout", 0, 0.9), t.Swap.validate("swap noise", 0, 0.9), t.Mix.validate("mixing", 0, 1))
+			t.Dropout.validate("dropout", 0, 0.9), t.Swap.validate("swap noise", 0, 0.9), t.Mix.validate("mixing", 0, 1), t.Smoothing.validate("smoothing", 0, 0.4))
 	}
 	for i, rung := range c.Rungs {
 		within("a rung's epochs", rung.Epochs, 0, 100_000)

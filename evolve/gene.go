@@ -98,6 +98,7 @@ func (s TrainingSpace) genes() []gene[Training] {
 		realGene(s.Dropout, func(t *Training) *float32 { return &t.Dropout }),
 		realGene(s.Swap, func(t *Training) *float32 { return &t.Swap }),
 		realGene(s.Mix, func(t *Training) *float32 { return &t.Mix }),
+		realGene(s.Smoothing, func(t *Training) *float32 { return &t.Smoothing }),
 	}
 }
 

@@ -27,6 +27,8 @@ type Training struct {
 	// chance that a row moves part of the way to one.
 	Swap float32 `json:"swap"`
 	Mix  float32 `json:"mix"`
+	// Smoothing moves each target this far towards the other class.
+	Smoothing float32 `json:"smoothing"`
 }
 
 // String lists the genes, or is empty for the zero value.
@@ -34,7 +36,7 @@ func (t Training) String() string {
 	if t == (Training{}) {
 		return ""
 	}
-	return fmt.Sprintf("rate=%v decay=%v dropout=%v swap=%v mix=%v", t.Rate, t.Decay, t.Dropout, t.Swap, t.Mix)
+	return fmt.Sprintf("rate=%v decay=%v dropout=%v swap=%v mix=%v smoothing=%v", t.Rate, t.Decay, t.Dropout, t.Swap, t.Mix, t.Smoothing)
 }
 
 // String returns the architecture's text, and then any training genes.

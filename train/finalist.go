@@ -1,11 +1,13 @@
 package train
 
 import (
+	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/model"
 	"github.com/deepbf/deepbf/train/internal/final"
 )
 
-// Finalist is a candidate after the final training.
+// Finalist is a candidate after the final training. A winner that is an ensemble has
+// the Architecture and Parameters of the whole, and the rest from its best member.
 type Finalist struct {
 	// ID is the candidate's. It is empty in a run with a fixed architecture.
 	ID           string             `json:"id"`
@@ -15,6 +17,8 @@ type Finalist struct {
 	// counted from 1.
 	Epochs    []Epoch `json:"epochs"`
 	KeptEpoch int     `json:"kept_epoch"`
+	// Training is the rest of the candidate's genome.
+	Training evolve.Training `json:"training,omitzero"`
 }
 
 // Kept returns the point of the curve whose weights were kept.
@@ -29,7 +33,7 @@ type Epoch struct {
 }
 
 func newFinalist(f *final.Finalist) Finalist {
-	shown := Finalist{ID: f.ID, Architecture: f.Architecture, Parameters: f.Parameters, KeptEpoch: f.KeptEpoch}
+	shown := Finalist{ID: f.ID, Architecture: f.Architecture, Parameters: f.Parameters, KeptEpoch: f.KeptEpoch, Training: f.Training}
 	for _, point := range f.Epochs {
 		shown.Epochs = append(shown.Epochs, Epoch(point))
 	}

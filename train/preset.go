@@ -29,12 +29,14 @@ type preset struct {
 	bundle   bundle.Method
 	// traffic heeds kinds of sources, and keeps popular pages out of the figures.
 	traffic bool
+	// mergeRows has a search and its finalists train on [fit.Problem.Merged].
+	mergeRows bool
 }
 
 // presets holds every revision of every preset, the later after the earlier.
 var presets = []preset{
 	quick0(), default0(), paper0(), web0(),
-	web1(),
+	quick1(), default1(), web1(),
 }
 
 // Preset returns the settings named "quick", "default", "paper" or "web", at their

@@ -31,6 +31,9 @@ func (p *pipeline) prepare(ctx context.Context) (err error) {
 		Side: p.inputs.Side(), Batch: p.Settings.Batch, Fitness: p.preset.fitness,
 		Train: p.inputs.Train, Validation: p.inputs.Validation,
 	}
+	if p.preset.mergeRows && p.Settings.Architecture == "" {
+		p.problem = p.problem.Merged()
+	}
 	return nil
 }
 
@@ -40,7 +43,7 @@ func (p *pipeline) search(ctx context.Context) (plans []final.Plan, timedOut boo
 	s := p.Settings
 	if s.Architecture != "" {
 		architecture, err := model.ParseArchitecture(s.Architecture)
-		return []final.Plan{p.finalStage().Plan("", architecture, s.Search.Epochs)}, false, err
+		return p.finalStage().Fixed(architecture, s.Search.Epochs), false, err
 	}
 	candidates := search.Candidates{Method: p.preset.search, Problem: p.problem.Subsample(s.SearchRows, s.Search.Seed)}
 	record, timedOut, err := search.Run(ctx, candidates, search.Options{
@@ -62,7 +65,7 @@ func (p *pipeline) finalStage() final.Stage {
 	return final.Stage{
 		Method: p.preset.final, Problem: p.problem, Seed: p.Settings.Search.Seed,
 		Dir: p.dir(), ReadOnly: p.readOnly, FirstRelease: p.corpus.FirstRelease(),
-		Workers: p.Workers, Progress: p.progress(Finishing),
+		MaxParameters: p.Settings.Search.MaxParameters, Workers: p.Workers, Progress: p.progress(Finishing),
 	}
 }
 

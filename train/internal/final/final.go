@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"runtime/debug"
 
+	"github.com/deepbf/deepbf/evolve"
 	"github.com/deepbf/deepbf/model"
 	"github.com/deepbf/deepbf/train/internal/fit"
 	"github.com/deepbf/deepbf/train/internal/store"
@@ -18,6 +19,9 @@ type Method struct {
 	Recipe func(rows, epochs int) fit.Recipe
 	// Better compares two epochs, of one finalist or of two.
 	Better func(a, b Epoch) bool
+	// Ensemble trains varied finalists to their last epoch, and makes the winner their
+	// calibrated mean. It leaves a fixed architecture as it is.
+	Ensemble bool
 }
 
 // LowerLoss suits accuracy, which moves in steps of a row and soon only by chance.
@@ -38,8 +42,9 @@ type Finalist struct {
 	Parameters   int                `json:"parameters"`
 	Epochs       []Epoch            `json:"epochs"`
 	// Weights are those after KeptEpoch, counted from 1.
-	KeptEpoch int          `json:"kept_epoch"`
-	Weights   store.Floats `json:"weights"`
+	KeptEpoch int             `json:"kept_epoch"`
+	Weights   store.Floats    `json:"weights"`
+	Training  evolve.Training `json:"training,omitzero"`
 }
 
 // Epoch is one point of a learning curve.
@@ -60,8 +65,11 @@ func (f *Finalist) Network(side int) (*model.Network, error) {
 type Plan struct {
 	id           string
 	architecture model.Architecture
-	recipe       fit.Recipe
-	epochs       int
+	training     evolve.Training
+	// member counts from 0 in a fixed ensemble.
+	member int
+	recipe fit.Recipe
+	epochs int
 	// exact trains every epoch and keeps the last. Otherwise the best epoch is
 	// kept, and training stops once a third of the epochs have brought no better.
 	exact bool
@@ -80,7 +88,7 @@ func (s Stage) train(ctx context.Context, plan Plan, tick func(epochs int, point
 		return nil, err
 	}
 	defer trainer.Close()
-	f = &Finalist{ID: plan.id, Architecture: plan.architecture, Parameters: plan.architecture.Parameters(s.Problem.Side)}
+	f = &Finalist{ID: plan.id, Architecture: plan.architecture, Training: plan.training, Parameters: plan.architecture.Parameters(s.Problem.Side)}
 	var mean *model.Network
 	for epoch := 1; epoch <= plan.epochs; epoch++ {
 		var point Epoch

@@ -1,9 +1,11 @@
 package final
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/zeebo/xxh3"
 	"golang.org/x/sync/errgroup"
@@ -24,25 +26,40 @@ type Stage struct {
 	ReadOnly bool
 	// FirstRelease says that the run began before results recorded their origin.
 	FirstRelease bool
-	Workers      int
-	Progress     Progress
+	// MaxParameters, if not zero, limits an ensemble as a whole.
+	MaxParameters int
+	Workers       int
+	Progress      Progress
 }
 
-// Plan returns the final training of a candidate, for at most so many epochs. An
-// empty id stands for a fixed architecture, which trains for exactly that many.
-func (s Stage) Plan(id string, architecture model.Architecture, epochs int) Plan {
+// Plan returns the final training of a candidate, for at most so many epochs.
+func (s Stage) Plan(id string, genome evolve.Genome, epochs int) Plan {
 	return Plan{
-		id: id, architecture: architecture, epochs: epochs, exact: id == "",
-		recipe: s.Recipe(s.Problem.Train.Rows(), epochs),
-		seed:   xxh3.HashStringSeed(architecture.String(), s.Seed),
+		id: id, architecture: genome.Architecture, training: genome.Training, epochs: epochs, exact: id == "" || s.Ensemble,
+		recipe: s.Recipe(s.Problem.Train.Rows(), epochs).For(genome.Training),
+		seed:   xxh3.HashStringSeed(genome.String(), s.Seed),
 	}
+}
+
+// Fixed returns the training of each member of a fixed architecture, for exactly so many epochs.
+func (s Stage) Fixed(architecture model.Architecture, epochs int) (plans []Plan) {
+	for i, member := range architecture.Members() {
+		plan := s.Plan("", evolve.Genome{Architecture: member}, epochs)
+		plan.member, plan.seed = i, plan.seed+uint64(i)
+		plans = append(plans, plan)
+	}
+	return plans
 }
 
 // Plans returns the final trainings of a search's best candidates.
 func (s Stage) Plans(history *evolve.History, finalists, epochs int) ([]Plan, error) {
+	best := history.Top(finalists)
+	if s.Ensemble {
+		best = varied(history.Top(len(history.Candidates)), finalists)
+	}
 	var plans []Plan
-	for _, candidate := range history.Top(finalists) {
-		plans = append(plans, s.Plan(candidate.ID, candidate.Architecture, epochs))
+	for _, candidate := range best {
+		plans = append(plans, s.Plan(candidate.ID, candidate.Genome(), epochs))
 	}
 	if len(plans) > 0 {
 		return plans, nil
@@ -56,7 +73,7 @@ func (s Stage) Plans(history *evolve.History, finalists, epochs int) ([]Plan, er
 }
 
 // Pick trains the finalists and returns them, with the best on the validation
-// rows. One that diverges is left out.
+// rows, or their ensemble. One that diverges is left out.
 func (s Stage) Pick(ctx context.Context, plans []Plan) (winner *Finalist, all []*Finalist, err error) {
 	rows, results, epochs := s.Problem.Origin(), make([]*Finalist, len(plans)), 0
 	for i, plan := range plans {
@@ -69,7 +86,8 @@ func (s Stage) Pick(ctx context.Context, plans []Plan) (winner *Finalist, all []
 	meter := newMeter(s.Progress, epochs)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(s.Workers)
-	for i, plan := range plans {
+	for _, i := range s.costliestFirst(plans) {
+		plan := plans[i]
 		if results[i] != nil {
 			continue
 		}
@@ -97,8 +115,25 @@ func (s Stage) Pick(ctx context.Context, plans []Plan) (winner *Finalist, all []
 			winner = f
 		}
 	}
-	if winner == nil {
+	fixed := plans[0].id == ""
+	if winner == nil || fixed && len(all) < len(plans) {
 		return nil, nil, fmt.Errorf("the final training of %s diverged: %w", plans[0].architecture, fit.ErrDiverged)
 	}
-	return winner, all, nil
+	if fixed {
+		winner = join(all)
+	} else if s.Ensemble {
+		winner, err = s.ensemble(all)
+	}
+	return winner, all, err
+}
+
+// costliestFirst returns the order in which to start the plans, so that the workers finish together.
+func (s Stage) costliestFirst(plans []Plan) []int {
+	order := make([]int, len(plans))
+	for i := range order {
+		order[i] = i
+	}
+	cost := func(i int) float64 { return plans[i].architecture.FLOPs(s.Problem.Side) }
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(cost(j), cost(i)) })
+	return order
 }

@@ -3,6 +3,7 @@ package final
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 
@@ -24,7 +25,11 @@ type finalistRecord struct {
 }
 
 func (s Stage) path(plan Plan) string {
-	return filepath.Join(s.Dir.Path(store.FinalistsFolder), cmp.Or(plan.id, "fixed")+".json")
+	name := cmp.Or(plan.id, "fixed")
+	if plan.member > 0 {
+		name += fmt.Sprint("-", plan.member+1)
+	}
+	return filepath.Join(s.Dir.Path(store.FinalistsFolder), name+".json")
 }
 
 // saved returns the final training that an earlier call finished by the same

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/deepbf/deepbf/model"
 	"github.com/deepbf/deepbf/model/metrics"
@@ -51,28 +52,42 @@ func (p *Problem) Subsample(rows int, seed uint64) *Problem {
 
 // Assess returns a network's fitness and loss on the validation rows.
 func (p *Problem) Assess(network *model.Network) (fitness, loss float64, err error) {
-	samples, ok := score(p.Validation, network)
+	logits, ok := logitsOf(p.Validation, network)
 	if !ok {
 		return 0, 0, ErrDiverged
 	}
-	return p.Fitness.Of(samples, p.Validation), metrics.Loss(samples), nil
+	fitness, loss = p.measure(logits)
+	return fitness, loss, nil
 }
 
-// score runs a network over the rows. It reports false if an output is not finite.
-func score(e inputs.Examples, network *model.Network) ([]metrics.Sample, bool) {
+// AssessCalibrated is Assess, and returns the loss after calibration too.
+func (p *Problem) AssessCalibrated(network *model.Network) (fitness, loss, calibrated float64, err error) {
+	logits, ok := logitsOf(p.Validation, network)
+	if !ok {
+		return 0, 0, 0, ErrDiverged
+	}
+	fitness, loss = p.measure(logits)
+	_, calibrated = calibrate(logits, p.Validation.Targets, p.Validation.Weights)
+	return fitness, loss, calibrated, nil
+}
+
+// logitsOf runs a network over the rows. It reports false if an output is not finite.
+func logitsOf(e inputs.Examples, network *model.Network) ([]float32, bool) {
 	logits := make([]float32, e.Rows())
 	network.Logits(logits, e.Inputs)
+	return logits, !slices.ContainsFunc(logits, func(logit float32) bool { return !finite(float64(logit)) })
+}
+
+func (p *Problem) measure(logits []float32) (fitness, loss float64) {
+	e := p.Validation
 	samples := make([]metrics.Sample, len(logits))
 	for i, logit := range logits {
-		if !finite(float64(logit)) {
-			return nil, false
-		}
 		samples[i] = metrics.Sample{Score: 1 / (1 + math.Exp(-float64(logit))), Malicious: e.Targets[i] == 1}
 		if len(e.Weights) > 0 {
 			samples[i].Weight = float64(e.Weights[i])
 		}
 	}
-	return samples, true
+	return p.Fitness.Of(samples, e), metrics.Loss(samples)
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

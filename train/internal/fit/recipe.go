@@ -1,5 +1,7 @@
 package fit
 
+import "github.com/deepbf/deepbf/evolve"
+
 // Recipe is how one network is trained with Adam. It is recorded beside each
 // result, so it stays comparable, and a new field's zero value changes nothing.
 type Recipe struct {
@@ -16,9 +18,22 @@ type Recipe struct {
 	// Mix is the chance that a row and its target move part of the way to a random
 	// row's, as in mixup (Zhang et al., 2018). A long training then stays calibrated.
 	Mix float64 `json:"mix,omitempty"`
+	// Smoothing moves each target this far towards the other class.
+	Smoothing float32 `json:"smoothing,omitempty"`
 	// Averaging is the share of the epochs so far over which weights are averaged.
 	// It has no effect before that is more than one epoch.
 	Averaging float64 `json:"averaging,omitempty"`
+}
+
+// For returns the recipe that a genome's training genes spell, or r if it has none.
+func (r Recipe) For(genes evolve.Training) Recipe {
+	if genes == (evolve.Training{}) {
+		return r
+	}
+	return Recipe{
+		Rate: float64(genes.Rate), Anneal: true, WeightDecay: genes.Decay, Dropout: genes.Dropout,
+		Swap: float64(genes.Swap), Mix: float64(genes.Mix), Smoothing: genes.Smoothing,
+	}
 }
 
 // Origin is what made a stored result. A result of another origin is not used.

@@ -59,6 +59,9 @@ func (t *Trainer) Epoch(ctx context.Context) (float64, *model.Network, error) {
 		t.data.Gather(&t.batch, rows)
 		t.swapCells()
 		t.mixRows()
+		for row, target := range t.batch.Targets {
+			t.batch.Targets[row] += t.recipe.Smoothing * (1 - 2*target)
+		}
 		loss, err := t.graph.Step(t.batch.Inputs, t.batch.Targets, t.batch.Weights, float32(t.rate()))
 		if err != nil {
 			return 0, nil, err

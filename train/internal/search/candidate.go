@@ -11,7 +11,10 @@ import (
 
 // Method is a preset's way to score a candidate.
 type Method struct {
+	// Recipe trains the genomes that have no training genes.
 	Recipe fit.Recipe
+	// Calibrate ranks candidates by their calibrated loss, in place of their fitness.
+	Calibrate bool
 }
 
 // Candidates trains and scores candidates, here or on another machine.
@@ -39,7 +42,7 @@ func (c Candidates) Train(ctx context.Context, task evolve.Task) (evolve.Result,
 
 func (c Candidates) learnCurve(ctx context.Context, task evolve.Task) (evolve.Result, error) {
 	result := evolve.Result{Status: evolve.Trained}
-	trainer, err := c.Problem.NewTrainer(task.Architecture, c.Recipe, task.Epochs, task.Seed)
+	trainer, err := c.Problem.NewTrainer(task.Architecture, c.Recipe.For(task.Training), task.Epochs, task.Seed)
 	if err != nil {
 		return result, err
 	}
@@ -49,7 +52,12 @@ func (c Candidates) learnCurve(ctx context.Context, task evolve.Task) (evolve.Re
 		if err != nil {
 			return result, err
 		}
-		if result.Fitness, result.Loss, err = c.Problem.Assess(network); err != nil {
+		if c.Calibrate && epoch+1 == task.Epochs {
+			result.Fitness, result.Loss, result.CalibratedLoss, err = c.Problem.AssessCalibrated(network)
+		} else {
+			result.Fitness, result.Loss, err = c.Problem.Assess(network)
+		}
+		if err != nil {
 			return result, err
 		}
 		result.Curve = append(result.Curve, result.Fitness)

@@ -86,6 +86,16 @@ func (j *journal) load() error {
 	return err
 }
 
+// candidates counts the genomes that have some result.
+func (j *journal) candidates() int {
+	ids := map[string]bool{}
+	for t := range j.results {
+		id, _, _ := strings.Cut(t.id, "-") // after which a rung names its epochs
+		ids[id] = true
+	}
+	return len(ids)
+}
+
 func (j *journal) Evaluate(ctx context.Context, tasks []evolve.Task, done func(evolve.Task, evolve.Result) error) error {
 	var missing []evolve.Task
 	for _, task := range tasks {

@@ -64,6 +64,7 @@ type searcher struct {
 	markScored func()
 	finished   int                // generations
 	pending    []evolve.Candidate // scored in the generation after them
+	share      float64            // of that generation, that is done
 	best       float64
 	// times holds when training began, and when each generation since has ended.
 	times []time.Time
@@ -83,11 +84,11 @@ func Run(ctx context.Context, c Candidates, opts Options) (record Record, timedO
 		return record, false, err
 	}
 	defer func() { err = errors.Join(err, s.close(), j.file.Close()) }()
-	if len(j.results) > 0 {
-		opts.Notice(fmt.Sprintf("continuing %s: %d candidates are already scored", opts.Dir, len(j.results)))
+	if scored := j.candidates(); scored > 0 {
+		opts.Notice(fmt.Sprintf("continuing %s: %d candidates are already scored", opts.Dir, scored))
 	}
 	origin := c.Problem.Origin()
-	j.originOf = func(task evolve.Task) fit.Origin { return origin.With(c.Recipe, task.Epochs) }
+	j.originOf = func(task evolve.Task) fit.Origin { return origin.With(c.Recipe.For(task.Training), task.Epochs) }
 	j.firstRelease = opts.FirstRelease
 	j.train = func(limited context.Context, tasks []evolve.Task, done func(evolve.Task, evolve.Result) error) error {
 		if err := s.connect(ctx); err != nil {
@@ -151,24 +152,33 @@ func (s *searcher) train(ctx context.Context, tasks []evolve.Task, done func(evo
 		})
 		defer timer.Stop()
 	}
-	count := 0
+	count, before, weight := 0, s.share, 1-s.share
+	if tasks[0].Trial { // of which more rounds follow
+		weight /= 2
+	}
 	err := s.evaluator.Evaluate(ctx, tasks, func(task evolve.Task, result evolve.Result) error {
 		err := done(task, result)
 		count++
-		s.report(float64(count) / float64(len(tasks)+1))
+		s.share = before + weight*float64(count)/float64(len(tasks)+1)
+		s.report(s.share)
 		return err
 	})
 	if err != nil && ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	s.times = append(s.times, time.Now())
+	if !tasks[0].Trial {
+		s.times = append(s.times, time.Now())
+	}
 	return err
 }
 
 func (s *searcher) noteResult(task evolve.Task, result evolve.Result) {
+	if task.Trial {
+		return
+	}
 	s.pending = append(s.pending, evolve.Candidate{
 		ID: task.ID, Architecture: task.Architecture, Parameters: task.Architecture.Parameters(s.opts.Config.Side),
-		Generation: s.finished + 1, Result: result,
+		Training: task.Training, Generation: s.finished + 1, Result: result,
 	})
 	if result.Status == evolve.Trained {
 		s.best = max(s.best, result.Fitness)
@@ -177,7 +187,7 @@ func (s *searcher) noteResult(task evolve.Task, result evolve.Result) {
 }
 
 func (s *searcher) noteGeneration(history *evolve.History) error {
-	s.finished, s.pending = len(history.Generations), nil
+	s.finished, s.pending, s.share = len(history.Generations), nil, 0
 	if s.stored.History != nil && s.finished <= len(s.stored.History.Generations) {
 		return nil
 	}

@@ -1,0 +1,107 @@
+package fit
+
+import (
+	"math"
+
+	"github.com/deepbf/deepbf/model"
+)
+
+// Calibration turns a logit z into Scale·z + Shift (Platt, 1999).
+type Calibration struct{ Scale, Shift float64 }
+
+// Calibrate returns the calibration that suits a network on the validation rows,
+// and their loss with it.
+func (p *Problem) Calibrate(network *model.Network) (Calibration, float64, error) {
+	logits, ok := logitsOf(p.Validation, network)
+	if !ok {
+		return Calibration{}, 0, ErrDiverged
+	}
+	c, loss := calibrate(logits, p.Validation.Targets, p.Validation.Weights)
+	return c, loss, nil
+}
+
+// leastScale keeps a network that ranks no better than chance from being turned around.
+const leastScale = 0.01
+
+// calibrate minimises the loss by Newton's method. A penalty of (log Scale)² + Shift²,
+// as against the loss summed over rows, holds both where few rows are wrong: with
+// none, the scale would otherwise grow without end.
+func calibrate(logits, targets, weights []float32) (Calibration, float64) {
+	c := Calibration{Scale: 1}
+	at := c.expand(logits, targets, weights)
+	for range 30 {
+		determinant := at.byScale2*at.byShift2 - at.byBoth*at.byBoth
+		toScale := (at.byShift2*at.byScale - at.byBoth*at.byShift) / determinant
+		toShift := (at.byScale2*at.byShift - at.byBoth*at.byScale) / determinant
+		if gain := toScale*at.byScale + toShift*at.byShift; !(gain > 1e-4) {
+			break
+		}
+		improved := false
+		for step := 1.0; step > 1e-4 && !improved; step /= 2 {
+			next := Calibration{max(c.Scale-step*toScale, c.Scale/4, leastScale), c.Shift - step*toShift}
+			if there := next.expand(logits, targets, weights); there.penalised < at.penalised {
+				c, at, improved = next, there, true
+			}
+		}
+		if !improved {
+			break
+		}
+	}
+	return c, at.meanLoss
+}
+
+// expansion is the penalised loss at a calibration, with its first and second derivatives.
+type expansion struct {
+	meanLoss, penalised        float64
+	byScale, byShift           float64
+	byScale2, byShift2, byBoth float64
+}
+
+func (c Calibration) expand(logits, targets, weights []float32) (e expansion) {
+	perWeight := 1.0 // so that the weights have a mean of 1
+	if len(weights) > 0 {
+		total := 0.0
+		for _, weight := range weights {
+			total += float64(weight)
+		}
+		perWeight = float64(len(weights)) / total
+	}
+	for row, logit := range logits {
+		weight, x, target := perWeight, float64(logit), float64(targets[row])
+		if len(weights) > 0 {
+			weight *= float64(weights[row])
+		}
+		z := c.Scale*x + c.Shift
+		odds := math.Exp(-math.Abs(z)) // of the less likely class
+		probability := 1 / (1 + odds)
+		if z < 0 {
+			probability *= odds
+		}
+		e.penalised += weight * (max(z, 0) - z*target + math.Log1p(odds))
+		slope, curve := weight*(probability-target), weight*probability*(1-probability)
+		e.byScale, e.byShift = e.byScale+slope*x, e.byShift+slope
+		e.byScale2, e.byShift2, e.byBoth = e.byScale2+curve*x*x, e.byShift2+curve, e.byBoth+curve*x
+	}
+	// A loss of zero would read as no loss at all.
+	e.meanLoss = max(e.penalised/float64(len(logits)), math.SmallestNonzeroFloat32)
+	log := math.Log(c.Scale)
+	e.penalised += log*log + c.Shift*c.Shift
+	e.byScale, e.byShift = e.byScale+2*log/c.Scale, e.byShift+2*c.Shift
+	e.byScale2, e.byShift2 = e.byScale2+2/(c.Scale*c.Scale), e.byShift2+2
+	return e
+}
+
+// Apply returns the network with the calibration folded into each member's output layer.
+func (c Calibration) Apply(network *model.Network) (*model.Network, error) {
+	weights, end := network.Weights(), 0
+	for _, member := range network.Architecture().Members() {
+		end += member.Parameters(network.Side())
+		last := member.Shapes(network.Side())[len(member.Layers)]
+		output := weights[end-2*(last.Side*last.Side*last.Channels+1) : end]
+		for i := range output {
+			output[i] *= float32(c.Scale)
+		}
+		output[len(output)-1] += float32(c.Shift) // the malicious unit's bias
+	}
+	return model.NewNetwork(network.Architecture(), network.Side(), weights)
+}
