@@ -52,10 +52,11 @@ func (b breeder) draw() layerList {
 	var g layerList
 	if b.space.Embedding != (EmbeddingSpace{}) && b.chance(embeddedShare) {
 		g = append(g, b.newLayer(embeddings), b.newLayer(denses))
-		for _, f := range []family{convolutions, denses} {
-			if b.chance(0.5) {
-				g = append(g, b.newLayer(f))
-			}
+		if b.chance(0.25) {
+			g = append(g, b.newLayer(convolutions))
+		}
+		if b.chance(0.5) {
+			g = append(g, b.newLayer(denses))
 		}
 		return b.repair(g)
 	}

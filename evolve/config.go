@@ -74,8 +74,6 @@ type EmbeddingSpace struct {
 // TrainingSpace holds the values of the genes in a [Training].
 type TrainingSpace struct {
 	Rate      Ladder `json:"rate"`
-	Decay     Ladder `json:"decay"`
-	Dropout   Ladder `json:"dropout"`
 	Swap      Ladder `json:"swap"`
 	Mix       Ladder `json:"mix"`
 	Smoothing Ladder `json:"smoothing"`
@@ -153,8 +151,8 @@ func (c Config) Validate() error {
 		problems = append(problems, e.Waves.validate("number of waves", 1, 512), e.Maps.validate("embedding's width", 1, 512), e.Scale.validate("scale", 0, 1000))
 	}
 	if t := c.Space.Training; t != (TrainingSpace{}) {
-		problems = append(problems, t.Rate.validate("rate", 1e-9, 1), t.Decay.validate("decay", 0, 100),
-			t.Dropout.validate("dropout", 0, 0.9), t.Swap.validate("swap noise", 0, 0.9), t.Mix.validate("mixing", 0, 1), t.Smoothing.validate("smoothing", 0, 0.4))
+		problems = append(problems, t.Rate.validate("rate", 1e-9, 1),
+			t.Swap.validate("swap noise", 0, 0.9), t.Mix.validate("mixing", 0, 1), t.Smoothing.validate("smoothing", 0, 0.4))
 	}
 	for i, rung := range c.Rungs {
 		within("a rung's epochs", rung.Epochs, 0, 100_000)

@@ -94,8 +94,6 @@ func (s TrainingSpace) genes() []gene[Training] {
 	}
 	return []gene[Training]{
 		realGene(s.Rate, func(t *Training) *float32 { return &t.Rate }),
-		realGene(s.Decay, func(t *Training) *float32 { return &t.Decay }),
-		realGene(s.Dropout, func(t *Training) *float32 { return &t.Dropout }),
 		realGene(s.Swap, func(t *Training) *float32 { return &t.Swap }),
 		realGene(s.Mix, func(t *Training) *float32 { return &t.Mix }),
 		realGene(s.Smoothing, func(t *Training) *float32 { return &t.Smoothing }),

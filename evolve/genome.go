@@ -18,11 +18,8 @@ type Genome struct {
 // Training holds the genes that leave no trace in a network's shape. It is zero in
 // a space without them.
 type Training struct {
-	// Rate is the peak learning rate, and Decay the decoupled weight decay.
-	Rate  float32 `json:"rate"`
-	Decay float32 `json:"decay"`
-	// Dropout is the share of a dense layer's inputs that a step zeroes.
-	Dropout float32 `json:"dropout"`
+	// Rate is the peak learning rate.
+	Rate float32 `json:"rate"`
 	// Swap is the chance that a cell takes its value from a random row, and Mix the
 	// chance that a row moves part of the way to one.
 	Swap float32 `json:"swap"`
@@ -36,7 +33,7 @@ func (t Training) String() string {
 	if t == (Training{}) {
 		return ""
 	}
-	return fmt.Sprintf("rate=%v decay=%v dropout=%v swap=%v mix=%v smoothing=%v", t.Rate, t.Decay, t.Dropout, t.Swap, t.Mix, t.Smoothing)
+	return fmt.Sprintf("rate=%v swap=%v mix=%v smoothing=%v", t.Rate, t.Swap, t.Mix, t.Smoothing)
 }
 
 // String returns the architecture's text, and then any training genes.

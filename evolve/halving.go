@@ -33,8 +33,8 @@ func (s *search) score(ctx context.Context, born []Candidate) error {
 	}
 	for _, rung := range s.cfg.Rungs {
 		pass := max(int(math.Round(rung.Pass*float64(s.cfg.Population))), rung.Least, 1)
-		if len(s.history.Generations) == 0 {
-			pass *= firstGenerationFactor
+		if len(s.history.Generations) < earlyGenerations {
+			pass *= 2
 		}
 		if !s.cfg.EarlyStop || rung.Epochs == 0 || rung.Epochs >= s.cfg.Epochs || len(running) <= pass {
 			continue
@@ -49,9 +49,9 @@ func (s *search) score(ctx context.Context, born []Candidate) error {
 	return s.evaluate(ctx, running, Task{Epochs: s.cfg.Epochs, Cutoffs: cutoffs})
 }
 
-// firstGenerationFactor lets more of the first generation pass, since they are all
-// the parents that the second has.
-const firstGenerationFactor = 2
+// earlyGenerations let twice as many pass a rung. Only fully trained candidates
+// become parents, and at first there are few.
+const earlyGenerations = 6
 
 // evaluate trains each candidate by a copy of task, and sets its result.
 func (s *search) evaluate(ctx context.Context, candidates []*Candidate, task Task) error {

@@ -8,22 +8,20 @@ import "github.com/deepbf/deepbf/evolve"
 func default1() preset {
 	p := firstRevision("default")
 	s := &p.defaults
-	s.Revision, s.SearchRows, s.Finalists, s.FinalEpochs = 1, 12_000, 8, 60
+	s.Revision, s.SearchRows, s.Finalists, s.FinalEpochs = 1, 12_000, 10, 60
 	c := &s.Search
-	c.Epochs, c.MaxFLOPs, c.Slack, c.Creep = 12, 4e5, 0.02, 0.25
-	c.Rungs = [2]evolve.Rung{{Epochs: 1, Pass: 0.12, Least: 6}, {Epochs: 3, Pass: 0.04, Least: 2}}
-	c.Space.Filter.Max, c.Space.Maps.Max = 3, 24
+	c.Epochs, c.MaxFLOPs, c.Slack, c.Creep = 12, 3.5e5, 0.02, 0.25
+	c.Rungs = [2]evolve.Rung{{Epochs: 1, Pass: 0.1, Least: 5}, {Epochs: 3, Pass: 0.04, Least: 2}}
+	c.Space.Filter.Max, c.Space.Maps.Max, c.Space.Dense.Max = 3, 24, 192
 	c.Space.Embedding = evolve.EmbeddingSpace{
 		Waves: evolve.Ladder{Min: 8, Max: 128, Steps: 5},
 		Maps:  evolve.Ladder{Min: 2, Max: 16, Steps: 4},
-		Scale: evolve.Ladder{Min: 0.125, Max: 8, Steps: 13},
+		Scale: evolve.Ladder{Min: 0.25, Max: 8, Steps: 11},
 	}
 	c.Space.Training = evolve.TrainingSpace{
-		Rate:      evolve.Ladder{Min: 0.001, Max: 0.032, Steps: 11},
-		Decay:     evolve.Ladder{Min: 0.01, Max: 1, Steps: 7},
-		Dropout:   evolve.Ladder{Min: 0.01, Max: 0.32, Steps: 6},
+		Rate:      evolve.Ladder{Min: 0.002, Max: 0.016, Steps: 7},
 		Swap:      evolve.Ladder{Min: 0.005, Max: 0.32, Steps: 7},
-		Mix:       evolve.Ladder{Min: 0.01, Max: 0.64, Steps: 7},
+		Mix:       evolve.Ladder{Min: 0.005, Max: 0.32, Steps: 7},
 		Smoothing: evolve.Ladder{Min: 0.001, Max: 0.064, Steps: 7},
 	}
 	p.mergeRows, p.search.Calibrate, p.final.Ensemble = true, true, true
@@ -35,6 +33,6 @@ func quick1() preset {
 	s := &p.defaults
 	s.Preset, s.SearchRows, s.Finalists, s.FinalEpochs = "quick", 10_000, 2, 30
 	s.Search.Population, s.Search.Generations, s.Search.Epochs = 12, 5, 3
-	s.Search.Rungs = [2]evolve.Rung{{Epochs: 1, Least: 4}}
+	s.Search.Rungs = [2]evolve.Rung{{Epochs: 1, Least: 2}}
 	return p
 }

@@ -41,6 +41,8 @@ func (r *Run) WriteGenerationsCSV(w io.Writer) error {
 		column("unscored", r.Generations, func(g row) int { return g.Unscored }),
 		column("repeated", r.Generations, func(g row) int { return g.Repeated }),
 		column("seconds", r.Generations, func(g row) float64 { return g.Seconds }),
+		column("least_loss", r.Generations, func(g row) float64 { return g.LeastLoss }),
+		column("mean_loss", r.Generations, func(g row) float64 { return g.MeanLoss }),
 	).WriteCSV(w)
 }
 
@@ -58,6 +60,8 @@ func (r *Run) WriteCandidatesCSV(w io.Writer) error {
 		column("loss", r.Candidates, func(c row) float64 { return c.Loss }),
 		column("epochs", r.Candidates, func(c row) int { return len(c.Curve) }),
 		column("seconds", r.Candidates, func(c row) float64 { return c.Seconds }),
+		column("calibrated_loss", r.Candidates, func(c row) float64 { return c.CalibratedLoss }),
+		column("training", r.Candidates, func(c row) string { return c.Training.String() }),
 	).WriteCSV(w)
 }
 

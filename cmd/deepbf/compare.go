@@ -101,7 +101,7 @@ func (t *tables) comparedRuns(runs []train.ComparedRun) {
 	t.row("Run", "Seed", "Test rows", "Accuracy", "95% interval", "Loss", "AUC", "Parameters", "Architecture")
 	for _, r := range runs {
 		t.row(r.Dir, strconv.FormatUint(r.Seed, 10), strconv.Itoa(r.Test.Rows), r.Test.Accuracy.String(), r.Test.Intervals.Accuracy.String(),
-			decimals(r.Test.Loss), area(r.Test.AUC), strconv.Itoa(r.Parameters), r.Architecture)
+			decimals(r.Test.Loss), area(r.Test.AUC), strconv.Itoa(r.Parameters), briefly(r.Architecture))
 	}
 }
 

@@ -28,11 +28,7 @@ func (t *tables) run(run *train.Run) {
 	}
 	if len(run.Generations) > 0 {
 		t.row()
-		t.row("Generation", "Best", "Mean", "Worst", "Trained", "Stopped", "Unscored", "Repeated", "Best candidate")
-		for _, g := range run.Generations {
-			t.row(strconv.Itoa(g.Generation), decimals(g.Best), decimals(g.Mean), decimals(g.Worst),
-				strconv.Itoa(g.Trained), strconv.Itoa(g.Stopped), strconv.Itoa(g.Unscored), strconv.Itoa(g.Repeated), g.BestID)
-		}
+		t.generations(run.Generations)
 		t.row()
 		t.fitnessChart(run.Generations)
 	}
@@ -41,6 +37,20 @@ func (t *tables) run(run *train.Run) {
 		t.result(run)
 	}
 	t.warnings(run.Warnings)
+}
+
+func (t *tables) generations(generations []evolve.Generation) {
+	header := []string{"Generation", "Best", "Mean", "Worst", "Trained", "Stopped", "Unscored", "Repeated", "Best candidate", "Least loss"}
+	if generations[len(generations)-1].LeastLoss == 0 {
+		header = header[:len(header)-1]
+	}
+	t.row(header...)
+	for _, g := range generations {
+		t.row([]string{
+			strconv.Itoa(g.Generation), decimals(g.Best), decimals(g.Mean), decimals(g.Worst),
+			strconv.Itoa(g.Trained), strconv.Itoa(g.Stopped), strconv.Itoa(g.Unscored), strconv.Itoa(g.Repeated), g.BestID, decimals(g.LeastLoss),
+		}[:len(header)]...)
+	}
 }
 
 // fitnessChart draws the best and the mean fitness of each generation.
@@ -75,7 +85,7 @@ func (t *tables) fitnessChart(generations []evolve.Generation) {
 func (t *tables) candidates(run *train.Run) {
 	t.row("ID", "Generation", "Status", "Fitness", "Loss", "Parameters", "Architecture")
 	for _, c := range run.Ranked() {
-		t.row(c.ID, strconv.Itoa(c.Generation), string(c.Status), decimals(c.Fitness), decimals(c.Loss), strconv.Itoa(c.Parameters), c.Architecture.String())
+		t.row(c.ID, strconv.Itoa(c.Generation), string(c.Status), decimals(c.Fitness), decimals(c.Loss), strconv.Itoa(c.Parameters), c.Genome().String())
 	}
 }
 
@@ -83,7 +93,7 @@ func (t *tables) bundle(path string, bundle *export.Bundle) {
 	m := bundle.Manifest()
 	t.row("Bundle", fmt.Sprintf("%s, format %d, %d bytes", path, m.FormatVersion, bundle.Size()))
 	t.row("SHA-256", bundle.Digest())
-	t.row("Architecture", m.Architecture.String())
+	t.architecture(m.Architecture)
 	t.row("Parameters", strconv.Itoa(m.Parameters))
 	t.row("Preset", fmt.Sprintf("%s, seed %d", m.Preset, m.Seed))
 	t.row("Threshold", fmt.Sprintf("%.6g", m.Threshold))

@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/deepbf/deepbf/export"
+	"github.com/deepbf/deepbf/model"
 	"github.com/deepbf/deepbf/model/metrics"
 	"github.com/deepbf/deepbf/train"
 )
@@ -37,9 +38,29 @@ func (t *tables) row(cells ...string) {
 
 func decimals(value float64) string { return strconv.FormatFloat(value, 'f', 4, 64) }
 
+// architecture gives each member of an ensemble a row.
+func (t *tables) architecture(a model.Architecture) {
+	if len(a.Others) == 0 {
+		t.row("Architecture", a.String())
+		return
+	}
+	t.row("Architecture", fmt.Sprintf("the mean of %d networks:", len(a.Others)+1))
+	for _, member := range a.Members() {
+		t.row("", member.String())
+	}
+}
+
+// briefly cuts an ensemble's text short after its first member.
+func briefly(architecture string) string {
+	if first, _, more := strings.Cut(architecture, " | "); more {
+		return first + " | …"
+	}
+	return architecture
+}
+
 func (t *tables) result(run *train.Run) {
 	r := run.Result
-	t.row("Architecture", r.Winner.Architecture.String())
+	t.architecture(r.Winner.Architecture)
 	if r.Winner.ID != "" {
 		t.row("Candidate", r.Winner.ID)
 	}
@@ -87,7 +108,7 @@ func (t *tables) sets(sets []train.SetResult) {
 	t.row("Set", "Train", "Validation", "Test", "Train accuracy", "Train loss", "Test accuracy", "Test loss", "Architecture")
 	for _, s := range sets {
 		t.row(s.Set, strconv.Itoa(s.Train.Rows), strconv.Itoa(s.Validation.Rows), strconv.Itoa(s.Test.Rows),
-			s.Train.Accuracy.String(), decimals(s.Train.Loss), s.Test.Accuracy.String(), decimals(s.Test.Loss), s.Winner.Architecture.String())
+			s.Train.Accuracy.String(), decimals(s.Train.Loss), s.Test.Accuracy.String(), decimals(s.Test.Loss), briefly(s.Winner.Architecture.String()))
 	}
 }
 

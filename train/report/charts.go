@@ -24,6 +24,7 @@ func (p page) drawFigures() (map[string]template.HTML, error) {
 		draw  func() (template.HTML, error)
 	}{
 		{"fitness", len(p.Generations) > 0, p.fitnessChart},
+		{"ranking", len(p.Generations) > 0 && p.Generations[0].LeastLoss > 0, p.rankingChart},
 		{"candidates", len(p.Front) > 0, p.candidateChart},
 		{"architecture", finished, p.architectureDiagram},
 		{"loss", finished, p.lossChart},
@@ -73,6 +74,16 @@ func (p page) fitnessChart() (template.HTML, error) {
 	c.line("best", best, orange)
 	c.X.Tick.Marker = roundTicks(1, short)
 	c.fitnessAxis()
+	return c.svg()
+}
+
+func (p page) rankingChart() (template.HTML, error) {
+	const floor = 1e-5
+	type generation = evolve.Generation
+	c := newChart("Generation", "Calibrated loss")
+	c.line("mean", numbered(p.Generations, func(g generation) float64 { return max(g.MeanLoss, floor) }), blue)
+	c.line("least", numbered(p.Generations, func(g generation) float64 { return max(g.LeastLoss, floor) }), orange)
+	c.X.Tick.Marker, c.Y.Tick.Marker = roundTicks(1, short), roundTicks(floor, short)
 	return c.svg()
 }
 

@@ -26,12 +26,13 @@ type Recipe struct {
 }
 
 // For returns the recipe that a genome's training genes spell, or r if it has none.
+// Weight decay and dropout are no genes, since no other values of theirs did better.
 func (r Recipe) For(genes evolve.Training) Recipe {
 	if genes == (evolve.Training{}) {
 		return r
 	}
 	return Recipe{
-		Rate: float64(genes.Rate), Anneal: true, WeightDecay: genes.Decay, Dropout: genes.Dropout,
+		Rate: float64(genes.Rate), Anneal: true, WeightDecay: 0.1,
 		Swap: float64(genes.Swap), Mix: float64(genes.Mix), Smoothing: genes.Smoothing,
 	}
 }
