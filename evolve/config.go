@@ -31,7 +31,7 @@ type Config struct {
 	// each genome enter survival once, so that copies cannot take over.
 	Distinct bool `json:"distinct"`
 	// Slack is the lead in fitness up to which a tournament prefers the smaller net.
-	// Where results have a CalibratedLoss, it is the lead in that, as a share of it.
+	// Where results rank by their loss, it is the lead in that, as a share of it.
 	Slack float64 `json:"slack"`
 	Space Space   `json:"space"`
 	// Rungs, if there are any, are how EarlyStop stops candidates.

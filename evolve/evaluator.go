@@ -52,10 +52,9 @@ type Result struct {
 	Fitness float64   `json:"fitness"`
 	Loss    float64   `json:"loss"`
 	Curve   []float64 `json:"curve,omitempty"`
-	// CalibratedLoss, if not zero, ranks the candidate in place of Fitness: the lower
-	// the better. It is the validation loss after the logits are scaled and shifted
-	// to fit, so it is smooth and does not mind a network's over-confidence.
-	CalibratedLoss float64 `json:"calibrated_loss,omitempty"`
+	// ByLoss ranks the candidate by its Loss first, which is smooth where accuracy
+	// moves a row at a time. It is the same for all scored candidates of a search.
+	ByLoss bool `json:"by_loss,omitempty"`
 	// Seconds is the training time. It never influences the search.
 	Seconds float64 `json:"seconds"`
 	// Reason says why a candidate has no score.
@@ -129,11 +128,19 @@ func (l local) trainSafely(ctx context.Context, task Task) (result Result, err e
 	return result.checked(), err
 }
 
+// rankingLoss is the loss if that ranks the result, or 0.
+func (r Result) rankingLoss() float64 {
+	if r.ByLoss {
+		return r.Loss
+	}
+	return 0
+}
+
 // checked returns a result that can be ranked and written as JSON.
 func (r Result) checked() Result {
 	switch r.Status {
 	case Trained, Stopped:
-		if finite(r.Fitness) && finite(r.Loss) && finite(r.CalibratedLoss) && !slices.ContainsFunc(r.Curve, func(f float64) bool { return !finite(f) }) {
+		if finite(r.Fitness) && finite(r.Loss) && !slices.ContainsFunc(r.Curve, func(f float64) bool { return !finite(f) }) {
 			return r
 		}
 		r.Status, r.Reason = Diverged, "the fitness or loss is not a finite number"

@@ -1,7 +1,6 @@
 package evolve
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -77,7 +76,7 @@ func (s *search) evaluate(ctx context.Context, candidates []*Candidate, task Tas
 		result.Seconds += c.Seconds
 		if c.Result = result.checked(); task.Trial && c.tier() >= 0 {
 			c.Status = Stopped
-			c.Trials = append(c.Trials, Trial{task.Epochs, cmp.Or(c.CalibratedLoss, c.Loss)})
+			c.Trials = append(c.Trials, Trial{task.Epochs, c.Loss})
 		}
 		return nil
 	})

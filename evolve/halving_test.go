@@ -33,7 +33,7 @@ func valley(_ context.Context, task Task) (Result, error) {
 	}
 	faults += away(genes.Rate, 0.008) + away(genes.Swap, 0.08) + away(genes.Mix, 0.01) + away(genes.Smoothing, 0.16)
 	loss := 0.05 * (1 + faults/10 + 1/float64(task.Epochs))
-	return Result{Status: Trained, Fitness: seeded(task.Seed).Float64(), Loss: 1, CalibratedLoss: loss, Seconds: float64(task.Epochs)}, nil
+	return Result{Status: Trained, Fitness: seeded(task.Seed).Float64(), Loss: loss, ByLoss: true, Seconds: float64(task.Epochs)}, nil
 }
 
 func TestRungsLetOnlyTheBestGoOn(t *testing.T) {
@@ -65,8 +65,8 @@ func TestRungsLetOnlyTheBestGoOn(t *testing.T) {
 		}
 		best = g.Best
 	}
-	if top, last := history.Top(1)[0], history.Generations[cfg.Generations-1]; top.CalibratedLoss != last.LeastLoss {
-		t.Errorf("the best candidate has a loss of %v, and the last generation's least is %v", top.CalibratedLoss, last.LeastLoss)
+	if top, last := history.Top(1)[0], history.Generations[cfg.Generations-1]; top.Loss != last.LeastLoss {
+		t.Errorf("the best candidate has a loss of %v, and the last generation's least is %v", top.Loss, last.LeastLoss)
 	}
 	if got := run(t, roundTrip(t, cfg), 8, valley); !reflect.DeepEqual(roundTrip(t, got), history) {
 		t.Error("eight workers and a trip through JSON changed the search")
@@ -83,8 +83,8 @@ func TestCreepClimbsPastRandomSearch(t *testing.T) {
 		random := cfg
 		random.Random = true
 		got, baseline := run(t, cfg, 1, valley).Top(1)[0], run(t, random, 1, valley).Top(1)[0]
-		if got.CalibratedLoss > 0.95*baseline.CalibratedLoss {
-			t.Errorf("seed %d: evolution reached %v, random search %v", cfg.Seed, got.CalibratedLoss, baseline.CalibratedLoss)
+		if got.Loss > 0.95*baseline.Loss {
+			t.Errorf("seed %d: evolution reached %v, random search %v", cfg.Seed, got.Loss, baseline.Loss)
 		}
 	}
 }

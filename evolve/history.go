@@ -28,7 +28,7 @@ type Candidate struct {
 	Trials []Trial `json:"trials,omitempty"`
 }
 
-// Trial is a candidate's loss on a [Rung], calibrated if the evaluator does that.
+// Trial is a candidate's loss on a [Rung].
 type Trial struct {
 	Epochs int     `json:"epochs"`
 	Loss   float64 `json:"loss"`
@@ -48,7 +48,7 @@ type Generation struct {
 	Worst     float64 `json:"worst"`
 	Deviation float64 `json:"deviation"`
 	BestID    string  `json:"best_id"`
-	// LeastLoss and MeanLoss describe the same members' CalibratedLoss, if they have one.
+	// LeastLoss and MeanLoss describe the same members' loss, where that ranks them.
 	LeastLoss float64 `json:"least_loss,omitempty"`
 	MeanLoss  float64 `json:"mean_loss,omitempty"`
 	// Trained, Stopped, Unscored and Repeated count the offspring, and add up to
@@ -78,10 +78,10 @@ func (c Candidate) tier() int {
 
 // bestFirst is a total order on distinct candidates.
 func bestFirst(a, b Candidate) int {
-	return cmp.Or(cmp.Compare(b.tier(), a.tier()), cmp.Compare(a.CalibratedLoss, b.CalibratedLoss), fittestFirst(a, b))
+	return cmp.Or(cmp.Compare(b.tier(), a.tier()), cmp.Compare(a.rankingLoss(), b.rankingLoss()), fittestFirst(a, b))
 }
 
-// fittestFirst is bestFirst without the calibrated loss.
+// fittestFirst is bestFirst where the loss does not rank.
 func fittestFirst(a, b Candidate) int {
 	return cmp.Or(
 		cmp.Compare(b.tier(), a.tier()),
@@ -110,13 +110,13 @@ func summarise(number int, survivors, born []Candidate) Generation {
 	if len(ranked) == 0 {
 		return g
 	}
-	g.LeastLoss = ranked[0].CalibratedLoss
+	g.LeastLoss = ranked[0].rankingLoss()
 	slices.SortFunc(ranked, fittestFirst)
 	g.Best, g.BestID, g.Worst = ranked[0].Fitness, ranked[0].ID, ranked[len(ranked)-1].Fitness
 	var sum, squares float64
 	for _, c := range ranked {
 		sum += c.Fitness
-		g.MeanLoss += c.CalibratedLoss / float64(len(ranked))
+		g.MeanLoss += c.rankingLoss() / float64(len(ranked))
 	}
 	// Rounding must not carry the mean of equal values past them.
 	g.Mean = min(max(sum/float64(len(ranked)), g.Worst), g.Best)

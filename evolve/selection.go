@@ -18,8 +18,8 @@ func contest(a, b Candidate, slack float64) Candidate {
 		a, b = b, a
 	}
 	lead := a.Fitness - b.Fitness
-	if b.CalibratedLoss > 0 {
-		lead = 1 - a.CalibratedLoss/b.CalibratedLoss
+	if b.rankingLoss() > 0 {
+		lead = 1 - a.Loss/b.Loss
 	}
 	if a.Status == b.Status && lead <= slack && a.Parameters-b.Parameters > parameterSlack {
 		return b

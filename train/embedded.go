@@ -12,7 +12,7 @@ func default1() preset {
 	c := &s.Search
 	c.Epochs, c.MaxFLOPs, c.Slack, c.Creep = 12, 3.5e5, 0.02, 0.25
 	c.Rungs = [2]evolve.Rung{{Epochs: 1, Pass: 0.1, Least: 5}, {Epochs: 3, Pass: 0.04, Least: 2}}
-	c.Space.Filter.Max, c.Space.Maps.Max, c.Space.Dense.Max = 3, 24, 192
+	c.Space.Filter.Max, c.Space.Maps.Max, c.Space.Dense.Max = 3, 24, 256
 	c.Space.Embedding = evolve.EmbeddingSpace{
 		Waves: evolve.Ladder{Min: 8, Max: 128, Steps: 5},
 		Maps:  evolve.Ladder{Min: 2, Max: 16, Steps: 4},
@@ -22,7 +22,7 @@ func default1() preset {
 		Rate:      evolve.Ladder{Min: 0.002, Max: 0.016, Steps: 7},
 		Swap:      evolve.Ladder{Min: 0.005, Max: 0.32, Steps: 7},
 		Mix:       evolve.Ladder{Min: 0.005, Max: 0.32, Steps: 7},
-		Smoothing: evolve.Ladder{Min: 0.001, Max: 0.064, Steps: 7},
+		Smoothing: evolve.Ladder{Min: 0.002, Max: 0.128, Steps: 7},
 	}
 	p.mergeRows, p.search.Calibrate, p.final.Ensemble = true, true, true
 	return p

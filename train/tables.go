@@ -60,7 +60,6 @@ func (r *Run) WriteCandidatesCSV(w io.Writer) error {
 		column("loss", r.Candidates, func(c row) float64 { return c.Loss }),
 		column("epochs", r.Candidates, func(c row) int { return len(c.Curve) }),
 		column("seconds", r.Candidates, func(c row) float64 { return c.Seconds }),
-		column("calibrated_loss", r.Candidates, func(c row) float64 { return c.CalibratedLoss }),
 		column("training", r.Candidates, func(c row) string { return c.Training.String() }),
 	).WriteCSV(w)
 }

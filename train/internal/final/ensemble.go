@@ -13,7 +13,7 @@ const (
 	maxMembers = 64
 	// worstMember is the most loss that a member may have, as a multiple of the best
 	// one's. Members that are only somewhat worse still help, by erring elsewhere.
-	worstMember = 1.5
+	worstMember = 2
 )
 
 // varied returns n of the ranked candidates: first the best with each kind and scale
@@ -27,7 +27,7 @@ func varied(ranked []evolve.Candidate, n int) []evolve.Candidate {
 		if layers := c.Architecture.Layers; len(layers) > 0 && layers[0].Embeds() {
 			view = model.Layer{Kind: layers[0].Kind, Deviation: layers[0].Deviation}
 		}
-		if seen[view] || c.CalibratedLoss > closeToBest*ranked[0].CalibratedLoss {
+		if seen[view] || c.Loss > closeToBest*ranked[0].Loss {
 			rest = append(rest, c)
 		} else {
 			first, seen[view] = append(first, c), true
@@ -40,35 +40,27 @@ func varied(ranked []evolve.Candidate, n int) []evolve.Candidate {
 // is preferred for being different.
 const closeToBest = 1.2
 
-// ensemble averages the finalists, each calibrated and the best first, and calibrates
-// the mean. The result has the ID and the learning curve of its first member.
+// ensemble averages the finalists, the best first, and calibrates the mean. The
+// result has the ID and the learning curve of its first member.
 func (s Stage) ensemble(finalists []*Finalist) (*Finalist, error) {
-	type member struct {
-		*Finalist
-		network *model.Network
-		loss    float64
-	}
-	var members []member
-	for _, f := range finalists {
-		network, loss, err := s.calibrated(f)
-		if err != nil {
-			return nil, err
-		}
-		members = append(members, member{f, network, loss})
-	}
-	slices.SortStableFunc(members, func(a, b member) int { return cmp.Compare(a.loss, b.loss) })
-	var chosen []*Finalist
-	parameters := 0
-	for _, m := range members {
-		fits := len(chosen) < maxMembers && (s.MaxParameters == 0 || parameters+m.Parameters <= s.MaxParameters)
-		if len(chosen) == 0 || fits && m.loss <= worstMember*members[0].loss {
-			calibrated := *m.Finalist
-			calibrated.Weights = m.network.Weights()
-			chosen, parameters = append(chosen, &calibrated), parameters+m.Parameters
+	ranked := slices.SortedStableFunc(slices.Values(finalists), func(a, b *Finalist) int {
+		return cmp.Compare(a.kept().ValidationLoss, b.kept().ValidationLoss)
+	})
+	members, parameters := ranked[:1:1], ranked[0].Parameters
+	for _, f := range ranked[1:] {
+		fits := len(members) < maxMembers && (s.MaxParameters == 0 || parameters+f.Parameters <= s.MaxParameters)
+		if fits && f.kept().ValidationLoss <= worstMember*ranked[0].kept().ValidationLoss {
+			members, parameters = append(members, f), parameters+f.Parameters
 		}
 	}
-	winner := join(chosen)
-	network, _, err := s.calibrated(winner)
+	winner := join(members)
+	if len(members) == 1 {
+		return winner, nil
+	}
+	network, err := winner.Network(s.Problem.Side)
+	if err == nil {
+		network, _, _, err = s.calibrated(network)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -88,16 +80,11 @@ func join(members []*Finalist) *Finalist {
 	return &joined
 }
 
-// calibrated returns a finalist's network, calibrated on the validation rows, and its loss there.
-func (s Stage) calibrated(f *Finalist) (*model.Network, float64, error) {
-	network, err := f.Network(s.Problem.Side)
-	if err != nil {
-		return nil, 0, err
+// calibrated returns the network as calibrated on the validation rows, with its fitness and loss there.
+func (s Stage) calibrated(network *model.Network) (_ *model.Network, fitness, loss float64, err error) {
+	calibration, fitness, loss, err := s.Problem.Calibrate(network)
+	if err == nil {
+		network, err = calibration.Apply(network)
 	}
-	calibration, loss, err := s.Problem.Calibrate(network)
-	if err != nil {
-		return nil, 0, err
-	}
-	network, err = calibration.Apply(network)
-	return network, loss, err
+	return network, fitness, loss, err
 }

@@ -19,7 +19,7 @@ type Method struct {
 	Recipe func(rows, epochs int) fit.Recipe
 	// Better compares two epochs, of one finalist or of two.
 	Better func(a, b Epoch) bool
-	// Ensemble trains varied finalists to their last epoch, and makes the winner their
+	// Ensemble trains varied finalists to their last epoch, calibrates each, and makes the winner their
 	// calibrated mean. It leaves a fixed architecture as it is.
 	Ensemble bool
 }
@@ -103,7 +103,12 @@ func (s Stage) train(ctx context.Context, plan Plan, tick func(epochs int, point
 			}
 		}
 		mean = network
-		if point.ValidationFitness, point.ValidationLoss, err = s.Problem.Assess(network); err != nil {
+		if s.Ensemble && plan.id != "" {
+			network, point.ValidationFitness, point.ValidationLoss, err = s.calibrated(network)
+		} else {
+			point.ValidationFitness, point.ValidationLoss, err = s.Problem.Assess(network)
+		}
+		if err != nil {
 			return nil, err
 		}
 		f.Epochs = append(f.Epochs, point)

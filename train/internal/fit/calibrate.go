@@ -10,14 +10,18 @@ import (
 type Calibration struct{ Scale, Shift float64 }
 
 // Calibrate returns the calibration that suits a network on the validation rows,
-// and their loss with it.
-func (p *Problem) Calibrate(network *model.Network) (Calibration, float64, error) {
+// and the network's fitness and loss there with it.
+func (p *Problem) Calibrate(network *model.Network) (c Calibration, fitness, loss float64, err error) {
 	logits, ok := logitsOf(p.Validation, network)
 	if !ok {
-		return Calibration{}, 0, ErrDiverged
+		return c, 0, 0, ErrDiverged
 	}
-	c, loss := calibrate(logits, p.Validation.Targets, p.Validation.Weights)
-	return c, loss, nil
+	c = calibrate(logits, p.Validation.Targets, p.Validation.Weights)
+	for row, logit := range logits {
+		logits[row] = float32(c.Scale*float64(logit) + c.Shift)
+	}
+	fitness, loss = p.measure(logits)
+	return c, fitness, loss, nil
 }
 
 // leastScale keeps a network that ranks no better than chance from being turned around.
@@ -26,14 +30,14 @@ const leastScale = 0.01
 // calibrate minimises the loss by Newton's method. A penalty of (log Scale)² + Shift²,
 // as against the loss summed over rows, holds both where few rows are wrong: with
 // none, the scale would otherwise grow without end.
-func calibrate(logits, targets, weights []float32) (Calibration, float64) {
+func calibrate(logits, targets, weights []float32) Calibration {
 	c := Calibration{Scale: 1}
 	at := c.expand(logits, targets, weights)
 	for range 30 {
 		determinant := at.byScale2*at.byShift2 - at.byBoth*at.byBoth
 		toScale := (at.byShift2*at.byScale - at.byBoth*at.byShift) / determinant
 		toShift := (at.byScale2*at.byShift - at.byBoth*at.byScale) / determinant
-		if gain := toScale*at.byScale + toShift*at.byShift; !(gain > 1e-4) {
+		if gain := toScale*at.byScale + toShift*at.byShift; !(gain > 1e-2) {
 			break
 		}
 		improved := false
@@ -47,12 +51,12 @@ func calibrate(logits, targets, weights []float32) (Calibration, float64) {
 			break
 		}
 	}
-	return c, at.meanLoss
+	return c
 }
 
 // expansion is the penalised loss at a calibration, with its first and second derivatives.
 type expansion struct {
-	meanLoss, penalised        float64
+	penalised                  float64
 	byScale, byShift           float64
 	byScale2, byShift2, byBoth float64
 }
@@ -82,8 +86,6 @@ func (c Calibration) expand(logits, targets, weights []float32) (e expansion) {
 		e.byScale, e.byShift = e.byScale+slope*x, e.byShift+slope
 		e.byScale2, e.byShift2, e.byBoth = e.byScale2+curve*x*x, e.byShift2+curve, e.byBoth+curve*x
 	}
-	// A loss of zero would read as no loss at all.
-	e.meanLoss = max(e.penalised/float64(len(logits)), math.SmallestNonzeroFloat32)
 	log := math.Log(c.Scale)
 	e.penalised += log*log + c.Shift*c.Shift
 	e.byScale, e.byShift = e.byScale+2*log/c.Scale, e.byShift+2*c.Shift

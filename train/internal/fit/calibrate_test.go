@@ -21,10 +21,9 @@ func TestCalibrationRecoversTheTrueOdds(t *testing.T) {
 				targets[len(targets)-1] = 1
 			}
 		}
-		// The loss of the true odds, for logits of deviation 3, is 0.361 by integration.
-		got, loss := calibrate(logits, targets, nil)
-		if math.Abs(got.Scale/want.Scale-1) > 0.05 || math.Abs(got.Shift-want.Shift) > 0.1 || math.Abs(loss-0.361) > 0.015 {
-			t.Errorf("got %+v at a loss of %v, want %+v", got, loss, want)
+		got := calibrate(logits, targets, nil)
+		if math.Abs(got.Scale/want.Scale-1) > 0.05 || math.Abs(got.Shift-want.Shift) > 0.1 {
+			t.Errorf("got %+v, want %+v", got, want)
 		}
 	}
 }
@@ -32,16 +31,16 @@ func TestCalibrationRecoversTheTrueOdds(t *testing.T) {
 func TestCalibrationStaysSaneOnDegenerateRows(t *testing.T) {
 	targets := []float32{0, 0, 1, 1}
 	for _, logits := range [][]float32{{-3, -2, 2, 3}, {3, 2, -2, -3}, {0, 0, 0, 0}, {-1e30, 1e4, -1e4, 1e30}} {
-		c, loss := calibrate(logits, targets, nil)
-		if !(c.Scale >= leastScale && c.Scale < 3 && math.Abs(c.Shift) < 1 && loss > 0 && finite(loss)) {
-			t.Errorf("logits %v: got %+v at a loss of %v", logits, c, loss)
+		c := calibrate(logits, targets, nil)
+		if !(c.Scale >= leastScale && c.Scale < 3 && math.Abs(c.Shift) < 1) {
+			t.Errorf("logits %v: got %+v", logits, c)
 		}
 	}
 }
 
 func TestCalibrationHeedsWeights(t *testing.T) {
 	logits, targets := make([]float32, 4000), slices.Repeat([]float32{0, 1}, 2000)
-	if c, _ := calibrate(logits, targets, slices.Repeat([]float32{10, 30}, 2000)); math.Abs(c.Shift-math.Log(3)) > 0.01 {
+	if c := calibrate(logits, targets, slices.Repeat([]float32{10, 30}, 2000)); math.Abs(c.Shift-math.Log(3)) > 0.01 {
 		t.Errorf("the shift is %v, want log 3", c.Shift)
 	}
 }

@@ -60,17 +60,6 @@ func (p *Problem) Assess(network *model.Network) (fitness, loss float64, err err
 	return fitness, loss, nil
 }
 
-// AssessCalibrated is Assess, and returns the loss after calibration too.
-func (p *Problem) AssessCalibrated(network *model.Network) (fitness, loss, calibrated float64, err error) {
-	logits, ok := logitsOf(p.Validation, network)
-	if !ok {
-		return 0, 0, 0, ErrDiverged
-	}
-	fitness, loss = p.measure(logits)
-	_, calibrated = calibrate(logits, p.Validation.Targets, p.Validation.Weights)
-	return fitness, loss, calibrated, nil
-}
-
 // logitsOf runs a network over the rows. It reports false if an output is not finite.
 func logitsOf(e inputs.Examples, network *model.Network) ([]float32, bool) {
 	logits := make([]float32, e.Rows())

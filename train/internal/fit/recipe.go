@@ -32,7 +32,7 @@ func (r Recipe) For(genes evolve.Training) Recipe {
 		return r
 	}
 	return Recipe{
-		Rate: float64(genes.Rate), Anneal: true, WeightDecay: 0.1,
+		Rate: float64(genes.Rate), Anneal: true, WeightDecay: 0.05,
 		Swap: float64(genes.Swap), Mix: float64(genes.Mix), Smoothing: genes.Smoothing,
 	}
 }

@@ -13,7 +13,8 @@ import (
 type Method struct {
 	// Recipe trains the genomes that have no training genes.
 	Recipe fit.Recipe
-	// Calibrate ranks candidates by their calibrated loss, in place of their fitness.
+	// Calibrate measures each network as calibrated on the validation rows, so that
+	// over-confidence and smoothed targets cost nothing, and ranks it by its loss.
 	Calibrate bool
 }
 
@@ -41,7 +42,7 @@ func (c Candidates) Train(ctx context.Context, task evolve.Task) (evolve.Result,
 }
 
 func (c Candidates) learnCurve(ctx context.Context, task evolve.Task) (evolve.Result, error) {
-	result := evolve.Result{Status: evolve.Trained}
+	result := evolve.Result{Status: evolve.Trained, ByLoss: c.Calibrate}
 	trainer, err := c.Problem.NewTrainer(task.Architecture, c.Recipe.For(task.Training), task.Epochs, task.Seed)
 	if err != nil {
 		return result, err
@@ -52,8 +53,8 @@ func (c Candidates) learnCurve(ctx context.Context, task evolve.Task) (evolve.Re
 		if err != nil {
 			return result, err
 		}
-		if c.Calibrate && epoch+1 == task.Epochs {
-			result.Fitness, result.Loss, result.CalibratedLoss, err = c.Problem.AssessCalibrated(network)
+		if c.Calibrate {
+			_, result.Fitness, result.Loss, err = c.Problem.Calibrate(network)
 		} else {
 			result.Fitness, result.Loss, err = c.Problem.Assess(network)
 		}
