@@ -156,6 +156,7 @@ func (c Config) Validate() error {
 	}
 	for i, rung := range c.Rungs {
 		within("a rung's epochs", rung.Epochs, 0, 100_000)
+		within("a rung's rows", rung.Rows, 0, 1<<30)
 		if !(rung.Pass >= 0 && rung.Pass <= 1) || i > 0 && rung.Epochs > 0 && rung.Epochs <= c.Rungs[i-1].Epochs {
 			problems = append(problems, fmt.Errorf("rung %d is %+v: give a share of 0 to 1, and more epochs than the rung before", i+1, rung))
 		}

@@ -30,6 +30,8 @@ type Task struct {
 	// Trial says that this is a short training on a [Rung], which cannot win. Its ID
 	// is the candidate's, a dash and the epochs.
 	Trial bool `json:"trial,omitempty"`
+	// Rows is the rung's.
+	Rows int `json:"rows,omitempty"`
 }
 
 // Status is how a candidate's training ended.

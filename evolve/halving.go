@@ -13,6 +13,8 @@ type Rung struct {
 	// Epochs is the trial's length. A rung that is not shorter than the full
 	// training is left out.
 	Epochs int `json:"epochs"`
+	// Rows caps the training rows and the validation rows that it sees. Zero means all.
+	Rows int `json:"rows,omitempty"`
 	// Pass is the share of the population that goes on, and Least the fewest.
 	Pass  float64 `json:"pass"`
 	Least int     `json:"least"`
@@ -38,7 +40,7 @@ func (s *search) score(ctx context.Context, born []Candidate) error {
 		if !s.cfg.EarlyStop || rung.Epochs == 0 || rung.Epochs >= s.cfg.Epochs || len(running) <= pass {
 			continue
 		}
-		if err := s.evaluate(ctx, running, Task{Epochs: rung.Epochs, Trial: true}); err != nil {
+		if err := s.evaluate(ctx, running, Task{Epochs: rung.Epochs, Trial: true, Rows: rung.Rows}); err != nil {
 			return err
 		}
 		running = slices.DeleteFunc(running, func(c *Candidate) bool { return c.Status != Stopped })

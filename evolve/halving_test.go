@@ -45,6 +45,9 @@ func TestRungsLetOnlyTheBestGoOn(t *testing.T) {
 		ids[task.ID] = true
 		return valley(ctx, task)
 	})
+	if got := run(t, roundTrip(t, cfg), 8, valley); !reflect.DeepEqual(roundTrip(t, got), history) {
+		t.Error("eight workers and a trip through JSON changed the search")
+	}
 	best := 0.0
 	for i, born := range slices.Collect(slices.Chunk(history.Candidates, cfg.Population)) {
 		slices.SortFunc(born, func(a, b Candidate) int { return int(math.Copysign(1, a.Trials[0].Loss-b.Trials[0].Loss)) })
@@ -67,9 +70,6 @@ func TestRungsLetOnlyTheBestGoOn(t *testing.T) {
 	}
 	if top, last := history.Top(1)[0], history.Generations[cfg.Generations-1]; top.Loss != last.LeastLoss {
 		t.Errorf("the best candidate has a loss of %v, and the last generation's least is %v", top.Loss, last.LeastLoss)
-	}
-	if got := run(t, roundTrip(t, cfg), 8, valley); !reflect.DeepEqual(roundTrip(t, got), history) {
-		t.Error("eight workers and a trip through JSON changed the search")
 	}
 	cfg.EarlyStop, cfg.Generations = false, 2
 	if got := len(run(t, cfg, 1, valley).Top(100)); got != 60 {

@@ -72,7 +72,9 @@ func TestAPanicIsLoudAndTriedAgain(t *testing.T) {
 }
 
 func TestAPanicInTheFinalTrainingHasItsStack(t *testing.T) {
-	withRevision(t, "quick", func(p *preset) { p.final.Better = func(a, b final.Epoch) bool { panic("a bug") } })
+	withRevision(t, "quick", func(p *preset) {
+		p.final.Ensemble, p.final.Better = false, func(a, b final.Epoch) bool { panic("a bug") }
+	})
 	_, err := Train(t.Context(), tiny(t))
 	wantError(t, err, "a bug", "please report it", "stages_test.go")
 }

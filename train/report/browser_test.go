@@ -64,8 +64,8 @@ func TestThePageInChromium(t *testing.T) {
 			Cells, Candidates                 []string
 		}](describePage))
 		check(t, err)
-		if got.Foreign != 0 || got.Fetched != 0 || got.Plots != 8 || got.Overflow > 0 {
-			t.Errorf("at %d pixels: %d foreign elements, %d requests, %d plots and %d pixels too wide; want 8 plots and none of the rest",
+		if got.Foreign != 0 || got.Fetched != 0 || got.Plots != 9 || got.Overflow > 0 {
+			t.Errorf("at %d pixels: %d foreign elements, %d requests, %d plots and %d pixels too wide; want 9 plots and none of the rest",
 				width, got.Foreign, got.Fetched, got.Plots, got.Overflow)
 		}
 		if got.Title != "deepBF run: "+markup || got.Command != run.Command {

@@ -53,10 +53,10 @@ func TestSaveWritesEachPlotThatTheRunHasDataFor(t *testing.T) {
 		change func(*train.Settings)
 		want   string
 	}{
-		"a search": {nil, "architecture candidates confusion finalists fitness importance loss roc"},
+		"a search": {nil, "architecture candidates confusion finalists fitness importance loss ranking roc"},
 		"one of everything": {func(s *train.Settings) {
 			s.Search.Population, s.Search.Generations, s.Search.Epochs, s.FinalEpochs = 1, 1, 1, 1
-		}, "architecture candidates confusion finalists fitness importance loss roc"},
+		}, "architecture candidates confusion finalists fitness importance loss ranking roc"},
 		"a fixed architecture": {func(s *train.Settings) {
 			s.Architecture = "conv(2,4) avgpool(2) dense(8) batchnorm crelu"
 		}, "architecture confusion finalists importance loss roc"},
@@ -90,7 +90,7 @@ func TestSaveWritesEachPlotThatTheRunHasDataFor(t *testing.T) {
 func TestARunInProgressHasAPage(t *testing.T) {
 	run := smallRun(t, nil)
 	run.Result, run.Finished = nil, false
-	for _, wantPlots := range []int{2, 0} {
+	for _, wantPlots := range []int{3, 0} {
 		page, err := HTML(run)
 		check(t, err)
 		if got := strings.Count(string(page), "<svg"); got != wantPlots || !strings.Contains(string(page), "In progress") {

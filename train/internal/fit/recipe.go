@@ -43,6 +43,8 @@ type Origin struct {
 	Epochs  int    `json:"epochs"`
 	Batch   int    `json:"batch"`
 	Fitness string `json:"fitness"`
+	// Rows, if not zero, is how many of the rows a short trial saw.
+	Rows int `json:"rows,omitempty"`
 	// Train and Validation are digests of the rows, as the network took them.
 	Train      uint64 `json:"train,string"`
 	Validation uint64 `json:"validation,string"`

@@ -43,6 +43,7 @@ func (c Candidates) Train(ctx context.Context, task evolve.Task) (evolve.Result,
 
 func (c Candidates) learnCurve(ctx context.Context, task evolve.Task) (evolve.Result, error) {
 	result := evolve.Result{Status: evolve.Trained, ByLoss: c.Calibrate}
+	c.Problem = c.Problem.Subsample(task.Rows, 0) // the same rows for all of a rung
 	trainer, err := c.Problem.NewTrainer(task.Architecture, c.Recipe.For(task.Training), task.Epochs, task.Seed)
 	if err != nil {
 		return result, err

@@ -88,7 +88,11 @@ func Run(ctx context.Context, c Candidates, opts Options) (record Record, timedO
 		opts.Notice(fmt.Sprintf("continuing %s: %d candidates are already scored", opts.Dir, scored))
 	}
 	origin := c.Problem.Origin()
-	j.originOf = func(task evolve.Task) fit.Origin { return origin.With(c.Recipe.For(task.Training), task.Epochs) }
+	j.originOf = func(task evolve.Task) fit.Origin {
+		origin := origin.With(c.Recipe.For(task.Training), task.Epochs)
+		origin.Rows = task.Rows
+		return origin
+	}
 	j.firstRelease = opts.FirstRelease
 	j.train = func(limited context.Context, tasks []evolve.Task, done func(evolve.Task, evolve.Result) error) error {
 		if err := s.connect(ctx); err != nil {
