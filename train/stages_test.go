@@ -102,7 +102,7 @@ func TestScoresOfAnotherRecipeOrOtherRowsAreNotUsed(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			withRevision(t, "quick", func(*preset) {})
+			withRevision(t, "quick", func(p *preset) { p.defaults.Search.Space.Training = evolve.TrainingSpace{} }) // so that its recipes apply
 			cfg := tiny(t)
 			first := bundleOf(t, cfg)
 			change(&presets[len(presets)-1])
