@@ -56,7 +56,7 @@ func CheckProtected(domain string) (warnings []string, err error) {
 	case letters < 3:
 		warnings = append(warnings, fmt.Sprintf("the name of %s is too short to protect: nothing is blocked for it", site))
 	case letters < protectedWord:
-		warnings = append(warnings, fmt.Sprintf("the name of %s is too short to protect well: its typos pass, and honest sites with the same word in their domain are blocked", site))
+		warnings = append(warnings, fmt.Sprintf("the name of %s is too short to protect well: its typos pass, and honest sites with that word in their domain are blocked", site))
 	}
 	return warnings, nil
 }
