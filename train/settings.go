@@ -42,7 +42,8 @@ type Settings struct {
 	// file's name applies.
 	SourceWeights string `json:"source_weights,omitempty"`
 	// Encoder is the shape of the web preset's text encoder; empty means that it is
-	// searched for. EncoderPasses is how often it goes over the training rows.
+	// searched for. EncoderPasses is how often it goes over the training rows;
+	// zero means 5.
 	Encoder       string `json:"encoder,omitempty"`
 	EncoderPasses int    `json:"encoder_passes,omitempty"`
 	// Until, such as "2025-12-31", makes the web preset test on the later rows and on

@@ -49,14 +49,18 @@ func TestTheLatestPresetsAverageTheirWeightsIfTheyMeanTo(t *testing.T) {
 
 func TestTheWebPresetsAveragingChangesTheWeights(t *testing.T) {
 	var bundles [][]float32
-	for revision := range 2 {
-		cfg := tiny(t)
-		cfg.Settings = must(findPreset("web", revision))(t).defaults
-		cfg.Settings.Architecture, cfg.Settings.Search.Epochs = "dense(4)", cfg.Settings.FinalEpochs
+	for range 2 {
+		cfg := tinyWeb(t)
+		cfg.Settings.Architecture, cfg.Settings.Search.Epochs = "dense(4)", must(Preset("web"))(t).FinalEpochs
 		bundles = append(bundles, must(must(Train(t.Context(), cfg))(t).Bundle())(t).Classifier().Network().Weights())
+		withRevision(t, "web", func(p *preset) {
+			recipe := p.final.Recipe(1, 1)
+			recipe.Averaging = 0
+			p.final.Recipe = always(recipe)
+		})
 	}
 	if slices.Equal(bundles[0], bundles[1]) {
-		t.Error("revision 1 gives the weights of revision 0, which never averages")
+		t.Error("the weights are those of a recipe that never averages")
 	}
 }
 

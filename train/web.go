@@ -41,7 +41,7 @@ type Source struct {
 func web1() preset {
 	p := web0()
 	s := &p.defaults
-	s.Revision, s.EncoderPasses, s.MaxPerSite, s.SearchRows = 1, 5, 200, 0
+	s.Revision, s.MaxPerSite, s.SearchRows = 1, 200, 0
 	s.Search.Population, s.Search.Generations, s.Search.Epochs = 12, 5, 2
 	s.Search.MaxFLOPs = 3e5
 	p.inputs, p.traffic = inputs.Text, true
@@ -68,7 +68,7 @@ func (p *pipeline) checkTraffic() error {
 		_, err := text.ParseShape(s.Encoder)
 		problems = append(problems, err)
 	}
-	if s.EncoderPasses < 1 || s.EncoderPasses > 100 {
+	if s.EncoderPasses < 0 || s.EncoderPasses > 100 {
 		problems = append(problems, fmt.Errorf("the encoder's passes are %d: give 1 to 100", s.EncoderPasses))
 	}
 	if _, err := s.until(); err != nil {
@@ -120,7 +120,7 @@ func (p *pipeline) textOptions() web.Options {
 	shape, _ := text.ParseShape(s.Encoder) // or none
 	show, start := p.progress(Encoding), time.Time{}
 	return web.Options{
-		Shape: shape, Passes: s.EncoderPasses, Population: min(s.Search.Population, 4), Generations: min(s.Search.Generations, 3),
+		Shape: shape, Passes: cmp.Or(s.EncoderPasses, 5), Population: min(s.Search.Population, 4), Generations: min(s.Search.Generations, 3),
 		Connect: func(ctx context.Context, trials *web.Trials) (evolve.Evaluator, func() error, error) {
 			if p.Evaluator == nil {
 				return evolve.Local(p.Workers, trials.Score), func() error { return nil }, nil

@@ -35,7 +35,7 @@ func bindSettings(flags *pflag.FlagSet, s *train.Settings) {
 	flags.IntVar(&s.MaxPerSite, "max-per-site", s.MaxPerSite, "most URLs of each site and class; 0 for all")
 	flags.StringVar(&s.SourceWeights, "source-weights", s.SourceWeights, "for the web preset, a `LIST` of file names and factors, such as 'recent-*.txt=3,old.csv=0.5'")
 	flags.StringVar(&s.Encoder, "encoder", s.Encoder, "for the web preset, the text encoder's `SHAPE` in place of a search, such as 'taps(5) host(96) path(48) dense(96)'")
-	flags.IntVar(&s.EncoderPasses, "encoder-passes", s.EncoderPasses, "for the web preset, passes of the text encoder over the training rows (there 5)")
+	flags.IntVar(&s.EncoderPasses, "encoder-passes", s.EncoderPasses, "for the web preset, passes of the text encoder over the training rows (default 5)")
 	flags.StringVar(&s.Until, "until", s.Until, "for the web preset, train on rows up to this `DATE` and test on the later ones, month by month")
 	flags.Float64Var(&s.MaxFalsePositiveRate, "max-false-positive-rate", s.MaxFalsePositiveRate,
 		"set the threshold to block at most this `SHARE` of benign validation rows; 0 for a threshold of 0.5")

@@ -16,6 +16,17 @@ import (
 // test starts the processes itself.
 func TestWorkersGiveTheLocalBundle(t *testing.T) {
 	t.Parallel()
+	for name, train := range map[string]string{
+		"quick": "train --preset quick --population 6 --generations 2 --epochs 2 --final-epochs 1 --max-per-class 300 ",
+		// This one searches twice: for its text encoder, and for its network.
+		"web": "train --preset web --population 2 --generations 1 --encoder-passes 1 --final-epochs 1 --max-per-class 300 ",
+	} {
+		t.Run(name, func(t *testing.T) { compareWithWorkers(t, train) })
+	}
+}
+
+func compareWithWorkers(t *testing.T, train string) {
+	t.Parallel()
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	defer cancel()
 	dir := t.TempDir()
@@ -24,7 +35,6 @@ func TestWorkersGiveTheLocalBundle(t *testing.T) {
 		cmd.Dir, cmd.Env = dir, append(os.Environ(), clusterTokenVariable+"=secret")
 		return cmd
 	}
-	const train = "train --preset quick --population 6 --generations 2 --epochs 2 --final-epochs 1 --max-per-class 300 "
 	if output, err := deepbf(train + "-o local").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
@@ -37,16 +47,18 @@ func TestWorkersGiveTheLocalBundle(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	joined := false
 	for lines := bufio.NewScanner(stderr); lines.Scan(); {
 		t.Log(lines.Text())
 		_, join, found := strings.Cut(lines.Text(), "workers can join with: deepbf ")
-		for i := 0; found && i < 2; i++ {
+		for i := 0; found && !joined && i < 2; i++ {
 			worker := deepbf(join)
 			if err := worker.Start(); err != nil {
 				t.Fatal(err)
 			}
 			t.Cleanup(func() { _ = worker.Wait() }) // the context's end kills it
 		}
+		joined = joined || found
 	}
 	if err := run.Wait(); err != nil {
 		t.Fatal(err)

@@ -56,7 +56,7 @@ func Codes(dst []float32, key string, p *trust.Profile) {
 // hostCodes spells the end of the host before its suffix. A well-known name is
 // left out, so that it counts against its imitators and not for them.
 func hostCodes(dst []float32, p *trust.Profile) {
-	if p.Name == "" || p.Setting == trust.Open {
+	if p.Name == "" {
 		return
 	}
 	var buffer [2*HostCodes + 4]byte

@@ -48,20 +48,20 @@ func (r *reader) readProfiled(s *features, key string, p *trust.Profile) {
 }
 
 func (r *reader) readProfiledHost(s *features, p *trust.Profile, rank uint64) {
-	if p.Name == "" {
+	if p.Name == "" && p.Setting != trust.Open {
 		return
 	}
 	place := uint64(p.Place)<<8 | rank
 	s.add(kindSuffix, place)
 	s.add(kindSuffix, ^uint64(p.Place))
-	if p.Setting == trust.Open {
+	if p.Name == "" {
 		return
 	}
 	if p.Standing < trust.WellKnown {
 		name := p.Name[:min(len(p.Name), maxHostPart)]
 		s.add(kindTopLevel, uint64(p.TopLevel))
 		s.add(kindPlaceByName, place<<32|shape(name, 3)<<6|logBin(len(name))/3)
-		if p.Setting == trust.Tenant {
+		if p.Setting != trust.Registered {
 			s.addGrams(kindTenantGram, name)
 		}
 		s.addLongGrams(name)

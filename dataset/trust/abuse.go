@@ -9,7 +9,8 @@ import (
 )
 
 // several is how many malicious hosts or pages show that strangers can publish.
-const several = 3
+// A popular host takes many pages, as reports about it are more often mistaken.
+const several, many = 3, 10
 
 // findAbuse gives platforms and open places their roles, from the fixed lists and
 // from the malicious keys on established sites. It returns the sites whose abuse
@@ -54,8 +55,12 @@ func (f *Fitted) findAbuse(e Evidence) (abused map[uint64]bool) {
 			f.places[hash] |= rolePlatform
 		}
 		explained := f.places[hash]&rolePlatform != 0
+		least := several
+		if f.popular[hash] {
+			least = many
+		}
 		for host, keys := range hosts {
-			explained = f.openWhereAbused(host, keys) || explained
+			explained = f.openWhereAbused(host, keys, least) || explained
 		}
 		abused[hash] = !explained
 	}
@@ -64,23 +69,23 @@ func (f *Fitted) findAbuse(e Evidence) (abused map[uint64]bool) {
 
 // openWhereAbused opens a host whose malicious pages are scattered, as short links
 // are, and otherwise the folders that hold them, such as a redirector's.
-func (f *Fitted) openWhereAbused(host string, keys map[string]bool) (opened bool) {
+func (f *Fitted) openWhereAbused(host string, keys map[string]bool, least int) (opened bool) {
 	folders := map[string]int{}
 	for key := range keys {
-		if _, path, _ := strings.Cut(key, "/"); path != "" {
+		if _, path, _ := strings.Cut(key, "/"); path != "" && !strings.HasSuffix(folderOf(key), ".js") {
 			folders[folderOf(key)]++
 		}
 	}
 	scattered := 0
 	for folder, count := range folders {
-		if count < several {
+		if count < least {
 			scattered += count
 		} else {
 			f.places[xxh3.HashString(folder)] |= roleOpen
 			opened = true
 		}
 	}
-	if scattered >= several && several*scattered >= len(keys) {
+	if scattered >= least && several*scattered >= len(keys) {
 		f.places[xxh3.HashString(host+"/")] |= roleOpen
 		return true
 	}

@@ -61,6 +61,27 @@ func (ps places) openName(key, host, path string) (name string, found bool) {
 	return host, platform && suffix == host
 }
 
+// nameSegments holds, for the open hosts whose paths have a name that a publisher
+// chose, the segments before it.
+var nameSegments = map[string]int{
+	"sites.google.com": 1, "storage.googleapis.com": 0, "storage.cloud.google.com": 0, "firebasestorage.googleapis.com": 2,
+	"linktr.ee": 0, "about.me": 0,
+}
+
+// nameInPath returns the name of the site or bucket that a path starts in, or "".
+func nameInPath(host, path string) string {
+	before, named := nameSegments[host]
+	if !named && (!strings.HasPrefix(host, "s3") || !strings.HasSuffix(host, ".amazonaws.com")) {
+		return ""
+	}
+	path, _, _ = strings.Cut(path, "?")
+	for range before {
+		_, path, _ = strings.Cut(path, "/")
+	}
+	name, _, _ := strings.Cut(path, "/")
+	return strings.TrimSuffix(name, ".appspot.com")
+}
+
 // folderOf returns a key up to the end of its path's first segment.
 func folderOf(key string) string {
 	start := strings.IndexByte(key, '/') + 1

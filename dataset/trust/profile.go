@@ -2,6 +2,7 @@ package trust
 
 import (
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/deepbf/deepbf/dataset/canon"
@@ -37,7 +38,8 @@ type Profile struct {
 	// Place numbers the open host or else the suffix, and TopLevel the top-level
 	// domain. They are 0 for those that the training data seldom had.
 	Place, TopLevel uint16
-	// Subdomain and Name are the parts of the host before its suffix.
+	// Subdomain and Name are the parts of the host before its suffix. On an open host,
+	// Name is the one that the page's publisher chose, if its path has one.
 	Subdomain, Name string
 	// Lookalike is the well-known domain that the host imitates. Index rises from
 	// the most imitated.
@@ -60,7 +62,7 @@ func (t *Table) Profile(key string) Profile { return t.profile(key, t.sites.stan
 func (t *Table) profile(key string, standingOf func(site string) Standing, known *lookalike.Set) Profile {
 	host, path, _ := strings.Cut(key, "/")
 	switch {
-	case isLocal(host):
+	case isLocal(host) || slices.Contains(resolvers, host):
 		return Profile{Standing: WellKnown}
 	case isAddress(host):
 		return Profile{Setting: Address}
@@ -72,7 +74,7 @@ func (t *Table) profile(key string, standingOf func(site string) Standing, known
 		Place: t.places.find(suffix).number(), TopLevel: t.places.find(host[strings.LastIndexByte(host, '.')+1:]).number(),
 	}
 	if open, found := t.places.openName(key, host, path); found {
-		p.Setting, p.Place = Open, t.places.find(open).number()
+		p.Setting, p.Place, p.Subdomain, p.Name = Open, t.places.find(open).number(), "", nameInPath(host, path)
 		return p
 	}
 	if tenant {
@@ -90,6 +92,9 @@ func (t *Table) profile(key string, standingOf func(site string) Standing, known
 func isAddress(host string) bool {
 	return strings.HasPrefix(host, "[") || strings.Trim(host, "0123456789.") == ""
 }
+
+// resolvers holds the addresses to which browsers send DNS over HTTPS.
+var resolvers = []string{"1.1.1.1", "1.0.0.1", "8.8.8.8", "8.8.4.4", "9.9.9.9", "149.112.112.112"}
 
 // sharedSpace is the range behind carrier-grade NAT and many VPNs (RFC 6598).
 var sharedSpace = netip.MustParsePrefix("100.64.0.0/10")

@@ -74,6 +74,13 @@ func TestStandingStopsWhereAnyoneCanPublish(t *testing.T) {
 			}
 		}
 	}
+	for key, want := range map[string]string{
+		"sites.google.com/view/ann/home": "ann", "s3.amazonaws.com/bucket?x=a/b": "bucket", "short.test/abc": "", "a.often.test/": "often",
+	} {
+		if got := read.Profile(key).Name; got != want {
+			t.Errorf("%s has the name %q, want %q", key, got, want)
+		}
+	}
 	if got := read.Profile("examp1e.com/").Lookalike; got.Kind != lookalike.Homoglyph || got.Domain != "example.com" {
 		t.Errorf("examp1e.com imitates %+v", got)
 	}

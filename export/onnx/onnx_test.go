@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/deepbf/deepbf/dataset/feature"
@@ -77,10 +78,6 @@ func randomModel(t *testing.T, random *rand.Rand, path string) []float64 {
 	for i, odd := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), math.MaxFloat32} {
 		rows[i][random.IntN(len(names))] = float32(odd)
 	}
-	var records []export.Record
-	for _, row := range rows {
-		records = append(records, export.Record{Values: row})
-	}
 
 	a, side := randomArchitecture(random), model.Side(spec.Width())
 	for range max(random.IntN(5)-2, 0) {
@@ -94,6 +91,30 @@ func randomModel(t *testing.T, random *rand.Rand, path string) []float64 {
 	check(t, err)
 	classifier, err := export.NewClassifier(spec, model.FitScaler(fitted), network, nil)
 	check(t, err)
+	return write(t, classifier, rows, path)
+}
+
+// textModel is a trained model with a text encoder, given an offset for bare hosts.
+func textModel(t *testing.T, path string) []float64 {
+	bundle, err := export.Open("../testdata/reference/web-v2.bundle")
+	check(t, err)
+	c := bundle.Classifier()
+	c, err = export.NewTextClassifier(c.Spec(), c.Scaler(), c.Network(), c.NGrams(), export.Text{Encoder: c.Text().Encoder, BareHostOffset: -0.75})
+	check(t, err)
+	var rows [][]float32
+	for i := range 20 {
+		rows = append(rows, make([]float32, c.Spec().Width()))
+		key := strings.Repeat("login", 1+i%12) + ".test/" + strings.Repeat("a1/", 2*i*(i%3))
+		check(t, c.Inputs(rows[i], []string{key, "203.0.113.9/x"}[i/19]))
+	}
+	return write(t, c, rows, path)
+}
+
+func write(t *testing.T, classifier *export.Classifier, rows [][]float32, path string) []float64 {
+	var records []export.Record
+	for _, row := range rows {
+		records = append(records, export.Record{Values: row})
+	}
 	file, err := Marshal(classifier, 0.5)
 	check(t, err)
 	raw, err := binary.Append(nil, binary.LittleEndian, slices.Concat(rows...))
@@ -111,7 +132,8 @@ func randomModels(t *testing.T) (paths []string, scores [][]float64) {
 		paths = append(paths, filepath.Join(dir, fmt.Sprint(i, ".onnx")))
 		scores = append(scores, randomModel(t, random, paths[i]))
 	}
-	return paths, scores
+	paths = append(paths, filepath.Join(dir, "text.onnx"))
+	return paths, append(scores, textModel(t, paths[len(paths)-1]))
 }
 
 func check(t *testing.T, err error) {

@@ -14,7 +14,7 @@ import (
 
 // Millions of rows would make the pair larger than the model, and take minutes to score.
 const (
-	mostInPair   = 350_000
+	mostInPair   = 200_000
 	mostMeasured = 100_000
 )
 

@@ -43,6 +43,9 @@ func imitate(e expander, domain, suffix string) string {
 func swapGlyph(random *rand.Rand, name string) string {
 	for _, at := range random.Perm(len(name)) {
 		if others := glyphs[name[at]]; others != nil {
+			if random.IntN(3) == 0 {
+				return strings.ReplaceAll(name, name[at:at+1], pick(random, others))
+			}
 			return name[:at] + pick(random, others) + name[at+1:]
 		}
 	}

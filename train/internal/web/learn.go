@@ -86,12 +86,12 @@ func newEncoderTraining(shape text.Shape, rows int, seed uint64, workers int) (*
 // batchRows returns the size of a step: a short training needs more, smaller ones.
 func (t *encoderTraining) batchRows() int { return min(max(t.total/2000/64*64, 64), 512) }
 
-var (
+const (
 	// peakRate is that of a full batch.
 	peakRate = 4e-3
 	// hiddenBytes is the share of the bytes that a step does not see.
-	hiddenBytes         = 0.03
-	weightDecay float32 = 0.1
+	hiddenBytes = 0.03
+	weightDecay = 0.1
 )
 
 // learn takes the steps for some rows, whose codes it adds noise to.

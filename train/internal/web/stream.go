@@ -44,10 +44,11 @@ type pool struct {
 	table   *trust.Fitted
 	members []member
 	// By class, benign first: the keys with a path, and the tenants. named holds
-	// benign keys of little-known sites.
-	deep, tenants [2][]int32
-	named         []int32
-	brands        []string
+	// benign keys of little-known sites, and personal those of tenants whose names
+	// are letters, as a person's is.
+	deep, tenants   [2][]int32
+	named, personal []int32
+	brands          []string
 }
 
 func class(malicious bool) int {
@@ -83,6 +84,8 @@ func newPool(table *trust.Fitted, rows []row) *pool {
 		m.share = rows[i].weight / float32(math.Sqrt(float64(sizes[sites[i]])))
 		if m.standing >= 2 && !m.malicious && pathOf(m.key) == "" {
 			m.share /= 2
+		} else if m.standing >= 3 && m.malicious {
+			m.share = 0 // a stray report about a script that half the web loads
 		}
 		totals[class(m.malicious)] += float64(m.share)
 		m.twinned = m.malicious && m.setting == trust.Open && onlyIdentifies(m.key, usual)
@@ -90,7 +93,7 @@ func newPool(table *trust.Fitted, rows []row) *pool {
 	for i := range p.members {
 		m := &p.members[i]
 		c := class(m.malicious)
-		m.share *= float32([2]float64{1 - maliciousShare, maliciousShare}[c] / totals[c] * float64(len(rows)))
+		m.share *= float32([2]float64{1 - maliciousShare, maliciousShare}[c] / max(totals[c], 1e-9) * float64(len(rows)))
 		p.index(int32(i), m)
 	}
 	return p
@@ -119,6 +122,9 @@ func (p *pool) index(i int32, m *member) {
 		}
 		if !m.malicious && m.standing == 0 && m.setting <= trust.Tenant {
 			p.named = append(p.named, i)
+			if name := nameOf(m.key); m.setting == trust.Tenant && len(name) >= 7 && len(name) <= 20 && !strings.ContainsAny(name, "0123456789") {
+				p.personal = append(p.personal, i)
+			}
 		}
 	}
 }
@@ -160,13 +166,17 @@ func (s *stream) next() example {
 	switch draw := odds(s.random.Float64()); {
 	case draw.take(0.015):
 		e = example{key: s.expand("{$service}"), weight: 1}
-	case len(s.brands) > 0 && draw.take(0.01):
+	case len(s.brands) > 0 && draw.take(0.015):
 		e = example{key: s.lookalike(), malicious: true, weight: 1}
 	case draw.take(0.0007):
 		e = example{key: "203.0.113.1/" + s.expand("{$request}"), weight: 1}
-	case len(s.tenants[1]) > 0 && draw.take(0.0005):
+	case len(s.tenants[1]) > 0 && len(s.personal) > 0 && draw.take(0.002):
 		// Even a platform that only block lists know has honest tenants.
-		e = example{key: s.benignName() + "." + suffixOf(s.lend(s.tenants[1])) + "/", weight: 1}
+		e = example{key: nameOf(s.lend(s.personal)) + "." + suffixOf(s.lend(s.tenants[1])) + "/", weight: 1}
+	case len(s.tenants[1]) > 0 && draw.take(0.006):
+		// What a tenant chose as its name, it might have chosen in a path.
+		names := expander{s.random, func() string { return nameOf(s.lend(s.tenants[1])) }}
+		e = example{key: names.expand("{$named-in-path}"), malicious: true, weight: 1}
 	default:
 		m := s.nextMember()
 		e = example{key: m.key, malicious: m.malicious, weight: min(max(m.share/mostDraws, 1), 4)}
@@ -199,10 +209,12 @@ func suffixOf(key string) string {
 	return suffix
 }
 
-func (s *stream) benignName() string {
-	name, _, _ := strings.Cut(canon.Site(s.lend(s.named)), ".")
+func nameOf(key string) string {
+	name, _, _ := strings.Cut(canon.Site(key), ".")
 	return name
 }
+
+func (s *stream) benignName() string { return nameOf(s.lend(s.named)) }
 
 func (s *stream) lookalike() string {
 	// The most imitated and the best known come more often.
@@ -238,8 +250,7 @@ func (s *stream) varyMalicious(m *member) string {
 		return home
 	case !bare:
 	case m.setting == trust.Tenant && draw.take(0.1):
-		name, _, _ := strings.Cut(canon.Site(m.key), ".")
-		return name + "." + suffixOf(s.lend(s.tenants[1])) + "/"
+		return nameOf(m.key) + "." + suffixOf(s.lend(s.tenants[1])) + "/"
 	case draw.take(0.2):
 		return home + pathOf(s.lend(s.deep[1]))
 	case draw.take(0.06):
