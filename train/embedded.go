@@ -1,6 +1,10 @@
 package train
 
-import "github.com/deepbf/deepbf/evolve"
+import (
+	"cmp"
+
+	"github.com/deepbf/deepbf/evolve"
+)
 
 // default1 evolves an embedding and the training's settings with the layers, ranks
 // by the calibrated loss, and averages its finalists. The ranges are explained in
@@ -16,7 +20,7 @@ func default1() preset {
 	c.Space.Embedding = evolve.EmbeddingSpace{
 		Waves: evolve.Ladder{Min: 8, Max: 128, Steps: 5},
 		Maps:  evolve.Ladder{Min: 2, Max: 16, Steps: 4},
-		Scale: evolve.Ladder{Min: 0.25, Max: 8, Steps: 11},
+		Scale: evolve.Ladder{Min: 0.25, Max: 16, Steps: 13},
 	}
 	c.Space.Training = evolve.TrainingSpace{
 		Rate:      evolve.Ladder{Min: 0.002, Max: 0.016, Steps: 7},
@@ -25,7 +29,18 @@ func default1() preset {
 		Smoothing: evolve.Ladder{Min: 0.002, Max: 0.128, Steps: 7},
 	}
 	p.mergeRows, p.search.Calibrate, p.final.Ensemble = true, true, true
+	p.siteEpochs = c.Epochs
 	return p
+}
+
+// finalEpochs returns the length of a finalist's training. What a long one adds is
+// mostly the training sites, so a split by site gets a short one unless the run asks otherwise.
+func (p *pipeline) finalEpochs() int {
+	s := p.Settings
+	if s.SplitBy == splitBySite && s.FinalEpochs == p.preset.defaults.FinalEpochs {
+		return cmp.Or(p.preset.siteEpochs, s.FinalEpochs)
+	}
+	return s.FinalEpochs
 }
 
 func quick1() preset {

@@ -61,6 +61,16 @@ func TestWinnerIsTheCalibratedMeanOfItsFinalists(t *testing.T) {
 	}
 }
 
+func TestASplitBySiteHasAShortFinalTrainingUnlessAsked(t *testing.T) {
+	for asked, want := range map[int]int{30: 12, 13: 13} {
+		cfg := tiny(t)
+		cfg.Settings.SplitBy, cfg.Settings.FinalEpochs, cfg.Settings.Search.Generations = splitBySite, asked, 1
+		if winner := must(Train(t.Context(), cfg))(t).Result.Winner; winner.KeptEpoch != want {
+			t.Errorf("with %d final epochs, the winner has the weights of epoch %d, want %d", asked, winner.KeptEpoch, want)
+		}
+	}
+}
+
 func TestParameterLimitHoldsForTheWholeWinner(t *testing.T) {
 	cfg := halving(t)
 	cfg.Settings.Search.MaxParameters = 1500

@@ -80,7 +80,7 @@ func (r *Run) trainCandidate(ctx context.Context, c *split.Corpus, opts ExportOp
 		return nil, err
 	}
 	stage := p.finalStage()
-	winner, _, err := stage.Pick(ctx, []final.Plan{stage.Plan(candidate.ID, candidate.Genome(), r.Settings.FinalEpochs)})
+	winner, _, err := stage.Pick(ctx, []final.Plan{stage.Plan(candidate.ID, candidate.Genome(), p.finalEpochs())})
 	if err != nil {
 		return nil, fmt.Errorf("training candidate %s: %w", candidate.ID, err)
 	}

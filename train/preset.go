@@ -31,6 +31,8 @@ type preset struct {
 	traffic bool
 	// mergeRows has a search and its finalists train on [fit.Problem.Merged].
 	mergeRows bool
+	// siteEpochs, if not zero, stands for the default final epochs in a split by site.
+	siteEpochs int
 }
 
 // presets holds every revision of every preset, the later after the earlier.

@@ -57,7 +57,7 @@ func (p *pipeline) search(ctx context.Context) (plans []final.Plan, timedOut boo
 	if timedOut {
 		p.notice(fmt.Sprintf("the time limit ended the search after %d generations; the same command searches on", len(record.History.Generations)))
 	}
-	plans, err = p.finalStage().Plans(record.History, s.Finalists, s.FinalEpochs)
+	plans, err = p.finalStage().Plans(record.History, s.Finalists, p.finalEpochs())
 	return plans, timedOut, err
 }
 

@@ -16,7 +16,7 @@ func (p *Problem) Calibrate(network *model.Network) (c Calibration, fitness, los
 	if !ok {
 		return c, 0, 0, ErrDiverged
 	}
-	c = calibrate(logits, p.Validation.Targets, p.Validation.Weights)
+	c = calibrate(logits, p.Validation.Targets, p.Validation.Weights).recentred(logits, p.Validation.Targets, p.Validation.Weights)
 	for row, logit := range logits {
 		logits[row] = float32(c.Scale*float64(logit) + c.Shift)
 	}
@@ -54,6 +54,39 @@ func calibrate(logits, targets, weights []float32) Calibration {
 	return c
 }
 
+// recentred moves the shift to where the squared error of the probabilities is least,
+// by Gauss and Newton's method. The cross-entropy heeds a few far misses, such as whole
+// unseen sites, so much that its shift costs a point of accuracy there.
+func (c Calibration) recentred(logits, targets, weights []float32) Calibration {
+	const penalty = 0.25 // on the move, worth four rows at even odds
+	weightOf, start := withMeanOfOne(weights), c.Shift
+	for range 10 {
+		slope, curve := penalty*(c.Shift-start), penalty
+		for row, logit := range logits {
+			probability := 1 / (1 + math.Exp(-c.Scale*float64(logit)-c.Shift))
+			rise := probability * (1 - probability)
+			slope += weightOf(row) * rise * (probability - float64(targets[row]))
+			curve += weightOf(row) * rise * rise
+		}
+		if c.Shift -= slope / curve; math.Abs(slope/curve) < 0.01 {
+			break
+		}
+	}
+	return c
+}
+
+// withMeanOfOne returns each row's weight over the mean. No weights stand for equal ones.
+func withMeanOfOne(weights []float32) func(row int) float64 {
+	if len(weights) == 0 {
+		return func(int) float64 { return 1 }
+	}
+	mean := 0.0
+	for _, weight := range weights {
+		mean += float64(weight) / float64(len(weights))
+	}
+	return func(row int) float64 { return float64(weights[row]) / mean }
+}
+
 // expansion is the penalised loss at a calibration, with its first and second derivatives.
 type expansion struct {
 	penalised                  float64
@@ -62,19 +95,9 @@ type expansion struct {
 }
 
 func (c Calibration) expand(logits, targets, weights []float32) (e expansion) {
-	perWeight := 1.0 // so that the weights have a mean of 1
-	if len(weights) > 0 {
-		total := 0.0
-		for _, weight := range weights {
-			total += float64(weight)
-		}
-		perWeight = float64(len(weights)) / total
-	}
+	weightOf := withMeanOfOne(weights)
 	for row, logit := range logits {
-		weight, x, target := perWeight, float64(logit), float64(targets[row])
-		if len(weights) > 0 {
-			weight *= float64(weights[row])
-		}
+		weight, x, target := weightOf(row), float64(logit), float64(targets[row])
 		z := c.Scale*x + c.Shift
 		odds := math.Exp(-math.Abs(z)) // of the less likely class
 		probability := 1 / (1 + odds)

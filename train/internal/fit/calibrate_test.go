@@ -21,7 +21,7 @@ func TestCalibrationRecoversTheTrueOdds(t *testing.T) {
 				targets[len(targets)-1] = 1
 			}
 		}
-		got := calibrate(logits, targets, nil)
+		got := calibrate(logits, targets, nil).recentred(logits, targets, nil)
 		if math.Abs(got.Scale/want.Scale-1) > 0.05 || math.Abs(got.Shift-want.Shift) > 0.1 {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
@@ -31,10 +31,24 @@ func TestCalibrationRecoversTheTrueOdds(t *testing.T) {
 func TestCalibrationStaysSaneOnDegenerateRows(t *testing.T) {
 	targets := []float32{0, 0, 1, 1}
 	for _, logits := range [][]float32{{-3, -2, 2, 3}, {3, 2, -2, -3}, {0, 0, 0, 0}, {-1e30, 1e4, -1e4, 1e30}} {
-		c := calibrate(logits, targets, nil)
+		c := calibrate(logits, targets, nil).recentred(logits, targets, nil)
 		if !(c.Scale >= leastScale && c.Scale < 3 && math.Abs(c.Shift) < 1) {
 			t.Errorf("logits %v: got %+v", logits, c)
 		}
+	}
+}
+
+func TestFarMissesDoNotMoveTheThreshold(t *testing.T) {
+	// The classes meet at 0, but for 100 malicious rows that look as benign as any.
+	random := rand.New(rand.NewPCG(5, 6))
+	logits, targets := slices.Repeat([]float32{-6}, 100), slices.Repeat([]float32{1}, 100)
+	for row := range 2000 {
+		logits, targets = append(logits, float32(row%2*6-3)+float32(random.NormFloat64())), append(targets, float32(row%2))
+	}
+	plain := calibrate(logits, targets, nil)
+	moved := plain.recentred(logits, targets, nil)
+	if before, after := plain.Shift/plain.Scale, moved.Shift/moved.Scale; before < 0.3 || math.Abs(after) > 0.75*before {
+		t.Errorf("the threshold lies at a logit of %v, and without recentring at %v; want it nearer to 0", -after, -before)
 	}
 }
 
