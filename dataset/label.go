@@ -63,6 +63,7 @@ type labeller struct {
 	column        string
 	benignLabel   string // normalised
 	allowNone     bool
+	keepLabels    bool
 	notices       []string
 }
 
@@ -186,6 +187,10 @@ func (l *labeller) meanings(values []labelValue) (map[string]string, error) {
 	}
 	for _, value := range others {
 		meanings[value.text] = malicious
+		// Beside the benign one alone, a 1 says no more than "malicious".
+		if l.keepLabels && (!isNumeric(value.text) || len(values) > 2 || !slices.Contains([]string{"-1", "0", "1"}, value.text)) {
+			meanings[value.text] = value.text
+		}
 		if value.text == benign {
 			meanings[value.text] = categoryBenign
 		}

@@ -28,6 +28,9 @@ type Options struct {
 	// BenignLabel is the label that means benign, where labels are numbers or
 	// unknown words. The zero value reads 0 as benign and refuses unknown words.
 	BenignLabel string
+	// KeepLabels makes a malicious label that is an unknown word, or one of several
+	// numbers, the Category of its records, in place of "malicious".
+	KeepLabels bool
 	// AllowOneClass accepts data that is all benign or all malicious.
 	AllowOneClass bool
 	// AllowUnlabelled accepts a file without labels, for a look at it. Its records

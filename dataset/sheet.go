@@ -59,7 +59,7 @@ func loadSheet(ctx context.Context, j job, opts Options) (*sheet, error) {
 		return nil, s.file.errNoRows()
 	}
 	labeller := labeller{given: j.given, folder: j.folder, name: j.member.Name, column: s.layout.Label,
-		benignLabel: cmp.Or(normalLabel(opts.BenignLabel), s.layout.BenignLabel), allowNone: opts.AllowUnlabelled}
+		benignLabel: cmp.Or(normalLabel(opts.BenignLabel), s.layout.BenignLabel), allowNone: opts.AllowUnlabelled, keepLabels: opts.KeepLabels}
 	var err error
 	if s.categories, err = labeller.categories(s.labels); err != nil {
 		return nil, err

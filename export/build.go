@@ -68,6 +68,7 @@ func Build(ctx context.Context, r Recipe) (*Bundle, error) {
 	m := Manifest{
 		FormatVersion: int(version), Architecture: network.Architecture(), Parameters: len(network.Weights()),
 		Classes: []string{"benign", "malicious"}, Features: c.spec, Text: c.text.info(), Scaler: c.scaler, Training: r.Training,
+		Categories: c.CategoryNames(),
 	}
 	sections, err := r.pretrain(ctx, &m)
 	if err != nil {

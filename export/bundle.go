@@ -11,6 +11,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 
 	"github.com/deepbf/deepbf/dataset/canon"
 	"github.com/deepbf/deepbf/dataset/ngram"
@@ -43,6 +44,7 @@ type Bundle struct {
 	file       []byte
 	manifest   Manifest
 	classifier *Classifier
+	categories []Category
 	text       Text
 	pair       pair
 	seen       seenRecord
@@ -154,23 +156,33 @@ func (b *Bundle) decodeManifest(data []byte) error {
 }
 
 func (b *Bundle) decodeWeights(data []byte, grams *ngram.Model) error {
+	m := &b.manifest
+	network, err := decodeNetwork(m, m.Architecture, data)
+	if err != nil {
+		return err
+	}
+	b.classifier, err = NewTextClassifier(m.Features, m.Scaler, network, grams, b.text)
+	if err == nil && len(b.categories) > 0 {
+		b.classifier, err = b.classifier.WithCategories(b.categories)
+	}
+	if err == nil && !slices.Equal(b.classifier.CategoryNames(), m.Categories) {
+		err = errors.New("the manifest names other categories than the bundle has")
+	}
+	return err
+}
+
+func decodeNetwork(m *Manifest, architecture model.Architecture, data []byte) (*model.Network, error) {
 	if len(data)%4 != 0 {
-		return errors.New("the last weight is incomplete")
+		return nil, errors.New("the last weight is incomplete")
 	}
 	weights := make([]float32, len(data)/4)
 	for i := range weights {
 		weights[i] = math.Float32frombits(binary.LittleEndian.Uint32(data[4*i:]))
 		if w := float64(weights[i]); math.IsNaN(w) || math.IsInf(w, 0) {
-			return fmt.Errorf("weight %d is not finite", i+1)
+			return nil, fmt.Errorf("weight %d is not finite", i+1)
 		}
 	}
-	m := &b.manifest
-	network, err := model.NewNetwork(m.Architecture, model.Side(m.Features.Cells()), weights)
-	if err != nil {
-		return err
-	}
-	b.classifier, err = NewTextClassifier(m.Features, m.Scaler, network, grams, b.text)
-	return err
+	return model.NewNetwork(architecture, model.Side(m.Features.Cells()), weights)
 }
 
 // decodeFilter accepts only the layouts that may be read from many goroutines,

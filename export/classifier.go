@@ -43,6 +43,8 @@ type Classifier struct {
 	network *model.Network
 	grams   *ngram.Model
 	text    Text
+	// categories is empty unless the model names the kind of attack.
+	categories []Category
 	// extractor is nil if the model cannot judge URLs, and noURLs says why.
 	extractor *feature.Extractor
 	noURLs    error
@@ -107,10 +109,16 @@ func (c *Classifier) CanJudgeURLs() error { return c.noURLs }
 // ScoreKeys writes the score of each canonical key to dst, without allocating.
 // It fails only if the model cannot judge URLs.
 func (c *Classifier) ScoreKeys(dst []float64, keys []string) error {
-	if c.noURLs == nil {
-		c.score(dst[:len(keys)], func(row []float32, i int) { c.extractor.Extract(row, keys[i]) })
+	if c.noURLs != nil {
+		return c.noURLs
 	}
-	return c.noURLs
+	b := c.batches.Get().(*batch)
+	for start := 0; start < len(keys); start += batchRows {
+		rows := min(batchRows, len(keys)-start)
+		c.score(dst[start:start+rows], b, c.grids(b, start, rows, func(row []float32, i int) { c.extractor.Extract(row, keys[i]) }))
+	}
+	c.batches.Put(b)
+	return nil
 }
 
 // Inputs writes to dst the unscaled values that the network takes for a canonical
@@ -125,17 +133,25 @@ func (c *Classifier) Inputs(dst []float32, key string) error {
 // ScoreRecords scores each record by its values if it has any, and otherwise by
 // its key. It uses every core.
 func (c *Classifier) ScoreRecords(ctx context.Context, records []Record) ([]float64, error) {
+	scores := make([]float64, len(records))
+	if err := c.eachBatch(ctx, records, func(b *batch, start, rows int, grids []float32) { c.score(scores[start:start+rows], b, grids) }); err != nil {
+		return nil, err
+	}
+	return scores, nil
+}
+
+// eachBatch calls use, from several goroutines, with the grids of each batch of records.
+func (c *Classifier) eachBatch(ctx context.Context, records []Record, use func(b *batch, start, rows int, grids []float32)) error {
 	for i, r := range records {
 		switch {
 		case r.Values != nil && len(r.Values) != c.spec.Width():
-			return nil, fmt.Errorf("record %d has %d values, and the model takes %d", i+1, len(r.Values), c.spec.Width())
+			return fmt.Errorf("record %d has %d values, and the model takes %d", i+1, len(r.Values), c.spec.Width())
 		case r.Values == nil && r.Key == "":
-			return nil, fmt.Errorf("record %d has neither a URL nor values", i+1)
+			return fmt.Errorf("record %d has neither a URL nor values", i+1)
 		case r.Values == nil && c.noURLs != nil:
-			return nil, c.noURLs
+			return c.noURLs
 		}
 	}
-	scores := make([]float64, len(records))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	const share = 32 * batchRows
@@ -146,41 +162,44 @@ func (c *Classifier) ScoreRecords(ctx context.Context, records []Record) ([]floa
 					err = fmt.Errorf("internal error while scoring: %v", cause)
 				}
 			}()
-			c.score(scores[start:min(start+share, len(scores))], func(row []float32, i int) {
-				if r := &records[start+i]; r.Values != nil {
+			fill := func(row []float32, i int) {
+				if r := &records[i]; r.Values != nil {
 					copy(row, r.Values)
 				} else {
 					c.extractor.Extract(row, r.Key)
 				}
-			})
+			}
+			b := c.batches.Get().(*batch)
+			for first, end := start, min(start+share, len(records)); first < end; first += batchRows {
+				rows := min(batchRows, end-first)
+				use(b, first, rows, c.grids(b, first, rows, fill))
+			}
+			c.batches.Put(b)
 			return nil
 		})
 	}
-	if err := errors.Join(group.Wait(), ctx.Err()); err != nil {
-		return nil, err
-	}
-	return scores, nil
+	return errors.Join(group.Wait(), ctx.Err())
 }
 
-// score fills dst with the scores of the rows whose raw values fill writes.
-func (c *Classifier) score(dst []float64, fill func(row []float32, i int)) {
-	b := c.batches.Get().(*batch)
+// grids returns the grids of so many rows from start on, whose raw values fill writes.
+func (c *Classifier) grids(b *batch, start, rows int, fill func(row []float32, i int)) []float32 {
 	cells := len(b.inputs) / batchRows
-	for start := 0; start < len(dst); start += batchRows {
-		rows := min(batchRows, len(dst)-start)
-		for i := range rows {
-			fill(b.values, start+i)
-			if c.text.Encoder != nil {
-				b.offsets[i] = c.readText(b.values)
-			}
-			c.scaler.Apply(b.inputs[i*cells:(i+1)*cells], b.values)
+	for i := range rows {
+		fill(b.values, start+i)
+		if c.text.Encoder != nil {
+			b.offsets[i] = c.readText(b.values)
 		}
-		c.network.Logits(b.logits[:rows], b.inputs[:rows*cells])
-		for i, logit := range b.logits[:rows] {
-			dst[start+i] = sigmoid(float64(logit + b.offsets[i]))
-		}
+		c.scaler.Apply(b.inputs[i*cells:(i+1)*cells], b.values)
 	}
-	c.batches.Put(b)
+	return b.inputs[:rows*cells]
+}
+
+// score fills dst with the scores of a batch's grids.
+func (c *Classifier) score(dst []float64, b *batch, grids []float32) {
+	c.network.Logits(b.logits[:len(dst)], grids)
+	for i := range dst {
+		dst[i] = sigmoid(float64(b.logits[i] + b.offsets[i]))
+	}
 }
 
 // sigmoid turns a logit into a score. Weights large enough to overflow give no

@@ -19,6 +19,8 @@ type Manifest struct {
 	// Classes names the network's outputs, in order.
 	Classes  []string     `json:"classes"`
 	Features feature.Spec `json:"features"`
+	// Categories holds Benign and then the kinds of attack, if the model names them.
+	Categories []string `json:"categories,omitempty"`
 	// Text is nil unless the model has a text encoder.
 	Text *TextInfo `json:"text,omitempty"`
 	Training

@@ -27,6 +27,7 @@ type addedSection struct {
 var addedSections = []addedSection{
 	{sectionRules, 2, encodeRuleLists, decodeRuleLists},
 	textSection,
+	categoriesSection,
 	rememberedSection,
 }
 

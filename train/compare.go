@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 
@@ -36,6 +37,8 @@ type ComparedRun struct {
 	Train        metrics.Report `json:"train"`
 	Validation   metrics.Report `json:"validation"`
 	Test         metrics.Report `json:"test"`
+	// Categories is nil unless the model has them.
+	Categories *metrics.CategoryReport `json:"categories,omitempty"`
 	// Run is the run itself.
 	Run *Run `json:"-"`
 }
@@ -81,7 +84,7 @@ func Compare(ctx context.Context, runs []*Run) (*Comparison, error) {
 		r := run.Result
 		c.Runs = append(c.Runs, ComparedRun{
 			Dir: run.Dir, Seed: run.Settings.Search.Seed, Architecture: r.Winner.Architecture.String(), Parameters: r.Winner.Parameters,
-			Train: r.Train, Validation: r.Validation, Test: r.Test, Run: run,
+			Train: r.Train, Validation: r.Validation, Test: r.Test, Categories: r.Classification, Run: run,
 		})
 	}
 	for _, group := range seedGroups(runs) {
@@ -165,7 +168,7 @@ func (c *Comparison) WriteCSV(w io.Writer) error {
 	rate := func(name string, of func(row) metrics.Rate) series.Series {
 		return column(name, c.Runs, func(r row) float64 { return float64(of(r)) })
 	}
-	return dataframe.New(
+	columns := []series.Series{
 		column("run", c.Runs, func(r row) string { return dataset.SafeCell(r.Dir) }),
 		column("seed", c.Runs, func(r row) string { return strconv.FormatUint(r.Seed, 10) }),
 		column("architecture", c.Runs, func(r row) string { return r.Architecture }),
@@ -182,5 +185,12 @@ func (c *Comparison) WriteCSV(w io.Writer) error {
 		rate("test_f1", func(r row) metrics.Rate { return r.Test.F1 }),
 		rate("test_auc", func(r row) metrics.Rate { return r.Test.AUC }),
 		rate("test_detection_at_1_percent", func(r row) metrics.Rate { return r.Test.DetectionAt1Percent }),
-	).WriteCSV(w)
+	}
+	if slices.ContainsFunc(c.Runs, func(r row) bool { return r.Categories != nil }) {
+		none := &metrics.CategoryReport{Accuracy: metrics.Rate(math.NaN()), MacroF1: metrics.Rate(math.NaN())}
+		columns = append(columns,
+			rate("category_accuracy", func(r row) metrics.Rate { return cmp.Or(r.Categories, none).Accuracy }),
+			rate("category_macro_f1", func(r row) metrics.Rate { return cmp.Or(r.Categories, none).MacroF1 }))
+	}
+	return dataframe.New(columns...).WriteCSV(w)
 }

@@ -50,6 +50,8 @@ const (
 	Encoding  Stage = "text encoder"
 	Searching Stage = "search"
 	Finishing Stage = "final training"
+	// Categorising counts its progress in thousandths.
+	Categorising Stage = "categories"
 )
 
 // Progress is how far a stage has come.

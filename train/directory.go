@@ -57,6 +57,11 @@ func (p *pipeline) begin() (unlock func() error, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if p.Settings.Categories {
+		if err := p.checkCategories(rows.Corpus); err != nil {
+			return nil, err
+		}
+	}
 	p.start = startRecord{
 		Settings: p.Settings, Versions: rows.Versions, Given: rows.Given, Command: p.Command,
 		Files: p.Data.Files, RecordsSHA256: rows.digest, Notices: slices.Concat(p.Data.Notices, rows.Notices),

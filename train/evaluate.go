@@ -34,6 +34,8 @@ type Evaluation struct {
 	Kinds  []Slice `json:"kinds,omitempty"`
 	Months []Slice `json:"months,omitempty"`
 	Seen   Seen    `json:"seen"`
+	// Classification is nil unless the model has categories.
+	Classification *metrics.CategoryReport `json:"classification,omitempty"`
 	// UnseenSites is the model alone on the URLs whose site it was not trained
 	// on. It is nil if that is all of them or none.
 	UnseenSites *metrics.Report `json:"unseen_sites,omitempty"`
@@ -124,6 +126,9 @@ func evaluate(ctx context.Context, b *export.Bundle, policy export.Policy, siteO
 		return e, err
 	}
 	e.Test, e.ROC = metrics.Measure(s.Samples, e.Threshold), metrics.Curve(s.Samples)
+	if e.Classification, err = measureCategories(ctx, b, records, s, e.Threshold); err != nil {
+		return e, err
+	}
 	var confusion metrics.Confusion
 	for i, judgement := range judgements {
 		confusion.Add(records[i].Malicious, judgement.Blocked)

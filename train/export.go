@@ -80,9 +80,14 @@ func (r *Run) trainCandidate(ctx context.Context, c *split.Corpus, opts ExportOp
 		return nil, err
 	}
 	stage := p.finalStage()
-	winner, _, err := stage.Pick(ctx, []final.Plan{stage.Plan(candidate.ID, candidate.Genome(), p.finalEpochs())})
+	plans := []final.Plan{stage.Plan(candidate.ID, candidate.Genome(), p.finalEpochs())}
+	winner, _, err := stage.Pick(ctx, plans)
 	if err != nil {
 		return nil, fmt.Errorf("training candidate %s: %w", candidate.ID, err)
 	}
-	return p.classifier(winner)
+	classifier, err := p.classifier(winner)
+	if err != nil {
+		return nil, err
+	}
+	return p.withCategories(ctx, classifier, winner, plans)
 }

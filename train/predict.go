@@ -30,6 +30,8 @@ type Prediction struct {
 	// Score and Blocked are the model's alone.
 	Score   float64 `json:"score"`
 	Blocked bool    `json:"blocked"`
+	// Category is the model's, if it has categories.
+	Category string `json:"category,omitempty"`
 	// BlockedByBundle is the verdict of lists, filters and model together.
 	BlockedByBundle bool          `json:"blocked_by_bundle"`
 	DecidedBy       export.Source `json:"decided_by"`
@@ -87,6 +89,10 @@ func predict(ctx context.Context, b *export.Bundle, columns []string, records []
 		return nil, err
 	}
 	threshold := b.Manifest().Threshold
+	categories, err := predictCategories(ctx, b.Classifier(), s, threshold)
+	if err != nil {
+		return nil, err
+	}
 	predictions := make([]Prediction, len(records))
 	for i, r := range records {
 		p := Prediction{
@@ -98,6 +104,9 @@ func predict(ctx context.Context, b *export.Bundle, columns []string, records []
 		} else if r.Category != unlabelled {
 			p.Label, p.LabelCategory = labelBenign, r.Category
 		}
+		if categories != nil {
+			p.Category = categories[i]
+		}
 		predictions[i] = p
 	}
 	return predictions, nil
@@ -107,13 +116,20 @@ func predict(ctx context.Context, b *export.Bundle, columns []string, records []
 func WritePredictionsCSV(w io.Writer, predictions []Prediction) error {
 	verdict := map[bool]string{true: "block", false: "allow"}
 	out := csv.NewWriter(w)
-	err := out.Write([]string{"row", "label", "score", "verdict", "label_category", "bundle_verdict", "decided_by", "file", "url"})
+	write := func(cells []string) error {
+		const categoryColumn = 4
+		if len(predictions) == 0 || predictions[0].Category == "" {
+			cells = slices.Delete(cells, categoryColumn, categoryColumn+1)
+		}
+		return out.Write(cells)
+	}
+	err := write([]string{"row", "label", "score", "verdict", "category", "label_category", "bundle_verdict", "decided_by", "file", "url"})
 	for _, p := range predictions {
 		if err != nil {
 			break
 		}
-		err = out.Write([]string{
-			strconv.Itoa(p.Row), p.Label, strconv.FormatFloat(p.Score, 'g', -1, 64), verdict[p.Blocked],
+		err = write([]string{
+			strconv.Itoa(p.Row), p.Label, strconv.FormatFloat(p.Score, 'g', -1, 64), verdict[p.Blocked], dataset.SafeCell(p.Category),
 			dataset.SafeCell(p.LabelCategory), verdict[p.BlockedByBundle], string(p.DecidedBy), dataset.SafeCell(p.File), dataset.SafeCell(p.URL),
 		})
 	}

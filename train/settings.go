@@ -49,6 +49,8 @@ type Settings struct {
 	// Until, such as "2025-12-31", makes the web preset test on the later rows and on
 	// no others. Malicious rows without a date are then left out.
 	Until string `json:"until,omitempty"`
+	// Categories also teaches the model the kind of attack, from the records' categories.
+	Categories bool `json:"categories,omitempty"`
 	// MaxFalsePositiveRate sets the threshold on the validation rows. Zero means
 	// a threshold of 0.5.
 	MaxFalsePositiveRate float64 `json:"max_false_positive_rate"`

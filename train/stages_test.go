@@ -19,7 +19,7 @@ import (
 )
 
 // stages lists the packages under internal in their order.
-var stages = []string{"store", "split", "web", "inputs", "fit", "search", "final", "bundle", "importance", "paired"}
+var stages = []string{"store", "split", "web", "inputs", "fit", "search", "final", "category", "bundle", "importance", "paired"}
 
 func TestEachStageUsesOnlyThoseBeforeIt(t *testing.T) {
 	const self = "github.com/deepbf/deepbf/train"

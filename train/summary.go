@@ -21,6 +21,14 @@ type Summary struct {
 	TrainLoss     Spread   `json:"train_loss"`
 	TestAccuracy  Spread   `json:"test_accuracy"`
 	TestLoss      Spread   `json:"test_loss"`
+	// Categories is nil unless every run has figures for them.
+	Categories *CategorySummary `json:"categories,omitempty"`
+}
+
+// CategorySummary is the spread of the categories' figures on the test rows.
+type CategorySummary struct {
+	Accuracy Spread `json:"accuracy"`
+	MacroF1  Spread `json:"macro_f1"`
 }
 
 // Spread describes one figure over several runs.
@@ -55,6 +63,12 @@ func Summarise(name string, runs []*Run) Summary {
 		TestAccuracy:  spread(func(r *Result) float64 { return float64(r.Test.Accuracy) }),
 		TestLoss:      spread(func(r *Result) float64 { return r.Test.Loss }),
 	}
+	if !slices.ContainsFunc(runs, func(r *Run) bool { return r.Result.Classification == nil || r.Result.Classification.Rows == 0 }) {
+		s.Categories = &CategorySummary{
+			Accuracy: spread(func(r *Result) float64 { return float64(r.Classification.Accuracy) }),
+			MacroF1:  spread(func(r *Result) float64 { return float64(r.Classification.MacroF1) }),
+		}
+	}
 	for _, run := range runs {
 		s.Runs = append(s.Runs, run.Dir)
 	}
@@ -76,6 +90,10 @@ func WriteSummariesCSV(w io.Writer, summaries []Summary) error {
 	add("train_loss", func(s Summary) Spread { return s.TrainLoss })
 	add("test_accuracy", func(s Summary) Spread { return s.TestAccuracy })
 	add("test_loss", func(s Summary) Spread { return s.TestLoss })
+	if !slices.ContainsFunc(summaries, func(s Summary) bool { return s.Categories == nil }) {
+		add("category_accuracy", func(s Summary) Spread { return s.Categories.Accuracy })
+		add("category_macro_f1", func(s Summary) Spread { return s.Categories.MacroF1 })
+	}
 	return dataframe.New(columns...).WriteCSV(w)
 }
 

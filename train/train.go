@@ -114,6 +114,9 @@ func (p *pipeline) finish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if classifier, err = p.withCategories(ctx, classifier, winner, plans); err != nil {
+		return err
+	}
 	if err := classifier.CanJudgeURLs(); err != nil {
 		p.notice(err.Error())
 	}

@@ -110,6 +110,15 @@ func (t *tables) summaries(summaries []train.Summary) {
 	for _, s := range summaries {
 		t.row(s.Name, strconv.Itoa(len(s.Runs)), s.TrainAccuracy.Percent(), s.TrainLoss.String(), s.TestAccuracy.Percent(), s.TestLoss.String())
 	}
+	if i := slices.IndexFunc(summaries, func(s train.Summary) bool { return s.Categories != nil }); i >= 0 {
+		t.row()
+		t.row("Categories", "Test accuracy", "Test macro F1")
+		for _, s := range summaries[i:] {
+			if s.Categories != nil {
+				t.row(s.Name, s.Categories.Accuracy.Percent(), s.Categories.MacroF1.Percent())
+			}
+		}
+	}
 }
 
 func (t *tables) pairs(pairs []train.Pair) {

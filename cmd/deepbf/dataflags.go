@@ -15,6 +15,8 @@ type dataFlags struct {
 	set, benignLabel  string
 	// allowUnlabelled is set by a command that only describes the data.
 	allowUnlabelled bool
+	// keepLabels is set for a model with categories.
+	keepLabels bool
 }
 
 func (f *dataFlags) register(cmd *cobra.Command) {
@@ -64,6 +66,7 @@ const dataFilesShown = 12
 // load reads the data and tells the user on standard error what it found.
 func (f *dataFlags) load(cmd *cobra.Command, args []string, allowOneClass bool) (*dataset.Data, error) {
 	options := dataset.Options{Set: f.set, BenignLabel: f.benignLabel, Column: columnFlag(cmd), AllowOneClass: allowOneClass, AllowUnlabelled: f.allowUnlabelled}
+	options.KeepLabels = f.keepLabels
 	data, err := dataset.Load(cmd.Context(), f.sources(args), options)
 	if err != nil {
 		return nil, withFlag(err)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"github.com/deepbf/deepbf/export"
@@ -20,7 +22,7 @@ type evaluateOutput struct {
 func newEvaluateCommand() *cobra.Command {
 	var data dataFlags
 	var deployed detectFlags
-	var asJSON bool
+	var asJSON, withCategories bool
 	cmd := &cobra.Command{
 		Use:   "evaluate RUN | BUNDLE DATA...",
 		Short: "Measure a run on its test rows, or a bundle on labelled data",
@@ -44,6 +46,12 @@ deploy. Lists and --protect change the whole bundle's figures, not the model's.`
 				return err
 			}
 			warnOfInvertedLabels(cmd, output.Test.AUC)
+			if withCategories && output.Classification == nil {
+				return errors.New("this model has no categories: train it with --categories")
+			}
+			if asJSON && output.Classification != nil {
+				return printJSON(cmd.OutOrStdout(), newCategoriesOutput(output))
+			}
 			if asJSON {
 				return printJSON(cmd.OutOrStdout(), output)
 			}
@@ -59,6 +67,7 @@ deploy. Lists and --protect change the whole bundle's figures, not the model's.`
 	data.register(cmd)
 	registerColumn(cmd)
 	deployed.registerPolicy(cmd)
+	cmd.Flags().BoolVar(&withCategories, "categories", false, "fail unless the model has categories; if it has, their figures are always given")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	return cmd
 }

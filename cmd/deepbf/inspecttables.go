@@ -110,6 +110,9 @@ func (t *tables) bundle(path string, bundle *export.Bundle) {
 	if err := bundle.Classifier().CanJudgeURLs(); err != nil {
 		t.row("", err.Error())
 	}
+	if len(m.Categories) > 0 {
+		t.row("Categories", strings.Join(m.Categories, ", "))
+	}
 	t.row("Lists", fmt.Sprintf("%d to block, %d to allow", m.Lists.Block, m.Lists.Allow))
 	t.row()
 	t.splits(m.Metrics)

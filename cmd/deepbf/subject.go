@@ -37,6 +37,7 @@ func openSubject(cmd *cobra.Command, args []string, flags *dataFlags) (s subject
 	if s.run != nil {
 		return s, flags.refuseUnused()
 	}
+	flags.keepLabels = len(s.bundle.Manifest().Categories) > 0
 	s.data, err = flags.load(cmd, args, true)
 	return s, err
 }

@@ -71,6 +71,7 @@ func (t *tables) result(run *train.Run) {
 	t.splits(export.Metrics{Train: r.Train, Validation: r.Validation, Test: r.Test})
 	t.row()
 	t.confusion("Test rows", r.Test.Confusion)
+	t.categories(r.Classification)
 	t.row()
 	t.filters(r.Filters)
 }
@@ -130,6 +131,7 @@ func (t *tables) evaluation(e *train.Evaluation) {
 	t.row("loss", decimals(m.Loss))
 	t.row()
 	t.confusion("Model alone", m.Confusion)
+	t.categories(e.Classification)
 	t.row()
 	t.row("Bundle's verdict from", "Rows")
 	for _, source := range slices.Sorted(maps.Keys(e.DecidedBy)) {

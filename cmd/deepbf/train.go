@@ -140,7 +140,7 @@ func (t *trainCommand) trainSet(cmd *cobra.Command, args []string, set string, c
 
 func (t *trainCommand) load(cmd *cobra.Command, args []string, set string) (err error) {
 	flags := t.data
-	flags.set = set
+	flags.set, flags.keepLabels = set, t.settings.Categories
 	if len(flags.sources(args)) == 0 {
 		if set != "" {
 			return errors.New("--set needs the ISCX-URL-2016 zip or folder as an argument")
@@ -210,18 +210,19 @@ func warnOfIdleThreshold(cmd *cobra.Command, threshold float64) {
 }
 
 type trainOutput struct {
-	Set          string         `json:"set,omitempty"`
-	Run          string         `json:"run"`
-	Bundle       string         `json:"bundle"`
-	Architecture string         `json:"architecture"`
-	Candidate    string         `json:"candidate"`
-	Parameters   int            `json:"parameters"`
-	Threshold    float64        `json:"threshold"`
-	Train        metrics.Report `json:"train"`
-	Validation   metrics.Report `json:"validation"`
-	Test         metrics.Report `json:"test"`
-	Filters      export.Filters `json:"filters"`
-	Warnings     []string       `json:"warnings"`
+	Set          string                  `json:"set,omitempty"`
+	Run          string                  `json:"run"`
+	Bundle       string                  `json:"bundle"`
+	Architecture string                  `json:"architecture"`
+	Candidate    string                  `json:"candidate"`
+	Parameters   int                     `json:"parameters"`
+	Threshold    float64                 `json:"threshold"`
+	Train        metrics.Report          `json:"train"`
+	Validation   metrics.Report          `json:"validation"`
+	Test         metrics.Report          `json:"test"`
+	Categories   *metrics.CategoryReport `json:"categories,omitempty"`
+	Filters      export.Filters          `json:"filters"`
+	Warnings     []string                `json:"warnings"`
 }
 
 func newTrainOutput(run *train.Run) trainOutput {
@@ -229,6 +230,6 @@ func newTrainOutput(run *train.Run) trainOutput {
 	return trainOutput{
 		Run: run.Dir, Bundle: run.BundlePath(), Architecture: r.Winner.Architecture.String(), Candidate: r.Winner.ID,
 		Parameters: r.Winner.Parameters, Threshold: r.Threshold, Train: r.Train, Validation: r.Validation, Test: r.Test,
-		Filters: r.Filters, Warnings: append([]string{}, run.Warnings...),
+		Categories: r.Classification, Filters: r.Filters, Warnings: append([]string{}, run.Warnings...),
 	}
 }

@@ -26,6 +26,7 @@ func bindSettings(flags *pflag.FlagSet, s *train.Settings) {
 	flags.BoolVar(&s.Search.Random, "random-search", s.Search.Random, "draw every generation at random, as a baseline")
 	flags.IntVar(&s.SearchRows, "search-rows", s.SearchRows, "most training rows that a candidate sees; 0 for all")
 	flags.StringVar(&s.Architecture, "architecture", s.Architecture, "train these `LAYERS` for exactly --epochs epochs, with no search")
+	flags.BoolVar(&s.Categories, "categories", s.Categories, "also learn the kind of attack, such as phishing or malware, from the labels")
 	flags.IntVar(&s.Batch, "batch", s.Batch, "rows in a training step")
 	flags.IntVar(&s.Finalists, "finalists", s.Finalists, "best candidates that are trained again before the winner is picked")
 	flags.IntVar(&s.FinalEpochs, "final-epochs", s.FinalEpochs, "most epochs for a finalist")

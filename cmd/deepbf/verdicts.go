@@ -29,8 +29,8 @@ func (f verdictFormat) explained(detector *detect.Detector, result detect.Result
 	return detect.Explanation{Result: result}
 }
 
-// appendVerdict appends four aligned columns, and then an error's cause or a
-// wrapped link's target.
+// appendVerdict appends four aligned columns, and then any category, error's cause
+// or wrapped link's target.
 func appendVerdict(dst []byte, e detect.Explanation) []byte {
 	source, score := string(e.Source), "-"
 	if e.Source == "" {
@@ -41,6 +41,9 @@ func appendVerdict(dst []byte, e detect.Explanation) []byte {
 	}
 	dst = fmt.Appendf(dst, "%-5s  %-16s  %-6s  ", e.Verdict, source, score)
 	dst = appendURL(dst, e.URL)
+	if e.Category != "" {
+		dst = appendURL(append(dst, "  "...), e.Category)
+	}
 	if e.Error != "" {
 		dst = append(append(dst, "  "...), e.Error...)
 	}

@@ -125,6 +125,7 @@ func (s *setup) askModel(q *queue, results []Result) {
 		if score >= s.threshold {
 			r.Verdict = Block
 		}
+		r.Category = s.categoryOf(r.Verdict, q.keys[i])
 		if s.learned != nil {
 			s.learned.of(r.Verdict).learn(q.digests[i])
 		}

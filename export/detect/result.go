@@ -28,6 +28,9 @@ type Result struct {
 	// Score is the probability that the model gives to the malicious class. It
 	// is set only when Source is export.Model.
 	Score float64 `json:"score,omitempty"`
+	// Category is "benign" or the kind of attack. It is set only when Source is
+	// export.Model, and the model has categories.
+	Category string `json:"category,omitempty"`
 	// Error gives the cause when the verdict is Error.
 	Error string `json:"error,omitempty"`
 	// Target is where a wrapped link leads. Unless the link is listed itself, the
@@ -52,6 +55,9 @@ func (r Result) AppendJSON(dst []byte) []byte {
 	}
 	if r.Source == export.Model {
 		dst = strconv.AppendFloat(append(dst, `,"score":`...), r.Score, 'g', -1, 64)
+	}
+	if r.Category != "" {
+		dst = appendString(append(dst, `,"category":`...), r.Category)
 	}
 	if r.Error != "" {
 		dst = appendString(append(dst, `,"error":`...), r.Error)

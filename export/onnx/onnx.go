@@ -20,7 +20,8 @@ func Marshal(classifier *export.Classifier, threshold float64) ([]byte, error) {
 		first := len(spec.Columns) + 1
 		cells = g.op("Concat", []string{g.columns(cells, 0, first), g.encoder(cells, first, text.Encoder)}, intAttribute("axis", 1))
 	}
-	logit := g.network(g.scale(cells, classifier.Scaler()), spec.Cells(), classifier.Network())
+	scaled := g.scale(cells, classifier.Scaler())
+	logit := g.network(scaled, spec.Cells(), classifier.Network())
 	if text.Encoder != nil {
 		bare := g.call("Equal", g.columns("features", len(spec.Columns)+1+text.Encoder.Input().Host, 1), g.floats([]float32{0}))
 		logit = g.call("Where", bare, g.call("Add", logit, g.floats([]float32{text.BareHostOffset})), logit)
@@ -31,9 +32,18 @@ func Marshal(classifier *export.Classifier, threshold float64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return modelProto(graphProto(g.nodes, g.constants, rowsInfo("features", len(spec.Names())), rowsInfo("probability", 1)), [][2]string{
+	outputs := []message{rowsInfo("probability", 1)}
+	metadata := [][2]string{
 		{"architecture", classifier.Network().Architecture().String()},
 		{"columns", string(names)},
 		{"threshold", strconv.FormatFloat(threshold, 'g', -1, 64)},
-	}), nil
+	}
+	if categories := classifier.Categories(); len(categories) > 0 {
+		outputs = append(outputs, g.categories(scaled, spec.Cells(), logit, threshold, categories)...)
+		if names, err = json.Marshal(classifier.CategoryNames()); err != nil {
+			return nil, err
+		}
+		metadata = append(metadata, [2]string{"categories", string(names)})
+	}
+	return modelProto(graphProto(g.nodes, g.constants, rowsInfo("features", len(spec.Names())), outputs), metadata), nil
 }

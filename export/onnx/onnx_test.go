@@ -155,14 +155,15 @@ func output(t *testing.T, name string, args ...string) []byte {
 	return text
 }
 
+const checkerScript = "import onnx, sys\nfor path in sys.argv[1:]: onnx.checker.check_model(onnx.load(path), full_check=True)"
+
 func TestPassesTheONNXChecker(t *testing.T) {
 	python := os.Getenv("DEEPBF_PYTHON")
 	if python == "" {
 		t.Skip("DEEPBF_PYTHON does not name a Python that has the onnx package")
 	}
 	paths, _ := randomModels(t)
-	const script = "import onnx, sys\nfor path in sys.argv[1:]: onnx.checker.check_model(onnx.load(path), full_check=True)"
-	output(t, python, append([]string{"-c", script}, paths...)...)
+	output(t, python, append([]string{"-c", checkerScript}, paths...)...)
 }
 
 func TestAgreesWithONNXRuntime(t *testing.T) {

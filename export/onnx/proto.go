@@ -40,8 +40,11 @@ func modelProto(graph message, metadata [][2]string) message {
 	return m
 }
 
-func graphProto(nodes, constants []message, input, output message) message {
-	m := message{}.text(2, "deepbf").bytes(11, input).bytes(12, output)
+func graphProto(nodes, constants []message, input message, outputs []message) message {
+	m := message{}.text(2, "deepbf").bytes(11, input)
+	for _, output := range outputs {
+		m = m.bytes(12, output)
+	}
 	for _, node := range nodes {
 		m = m.bytes(1, node)
 	}
@@ -99,8 +102,10 @@ func intTensor(name string, values []int) message {
 }
 
 // rowsInfo declares a float32 value of any number of rows.
-func rowsInfo(name string, width int) message {
+func rowsInfo(name string, width int) message { return typedRowsInfo(name, tensorFloat, width) }
+
+func typedRowsInfo(name string, dataType, width int) message {
 	shape := message{}.bytes(1, message{}.text(2, "rows")).bytes(1, message{}.int(1, width))
-	tensor := message{}.int(1, tensorFloat).bytes(2, shape)
+	tensor := message{}.int(1, dataType).bytes(2, shape)
 	return message{}.text(1, name).bytes(2, message{}.bytes(1, tensor))
 }

@@ -69,7 +69,13 @@ func named(values, names []enum) ([]enum, *failure) {
 
 // threatTypeOf returns the threat type of a blocked URL in all three APIs. A client that names types always gets one of
 // them, since it would take any other for "safe".
-func threatTypeOf(_ detect.Result, requested []enum) enum {
+func (s *Server) threatTypeOf(result detect.Result, requested []enum) enum {
+	switch s.detector.Category(result) {
+	case "malware":
+		return choose(requested, "MALWARE", "SOCIAL_ENGINEERING")
+	case "adware", "unwanted", "pua", "pup":
+		return choose(requested, "UNWANTED_SOFTWARE", "MALWARE", "SOCIAL_ENGINEERING")
+	}
 	return choose(requested, "SOCIAL_ENGINEERING", "MALWARE")
 }
 

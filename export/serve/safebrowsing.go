@@ -60,7 +60,7 @@ func (s *Server) findThreatMatches(w http.ResponseWriter, r *http.Request) *fail
 	for _, result := range results {
 		if result.Verdict == detect.Block {
 			response.Matches = append(response.Matches, threatMatch{
-				ThreatType: threatTypeOf(result.Result, request.threats), PlatformType: choose(request.platforms, "ANY_PLATFORM"),
+				ThreatType: s.threatTypeOf(result.Result, request.threats), PlatformType: choose(request.platforms, "ANY_PLATFORM"),
 				ThreatEntryType: "URL", Threat: threatEntry{URL: result.URL}, CacheDuration: cacheDuration,
 			})
 		}

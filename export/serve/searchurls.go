@@ -45,7 +45,7 @@ func (s *Server) searchURLs(w http.ResponseWriter, r *http.Request) *failure {
 	var threats []threatURL
 	for _, result := range results {
 		if result.Verdict == detect.Block {
-			threats = append(threats, threatURL{result.URL, []enum{threatTypeOf(result.Result, nil)}})
+			threats = append(threats, threatURL{result.URL, []enum{s.threatTypeOf(result.Result, nil)}})
 		}
 	}
 	reportUnjudged(w, results)

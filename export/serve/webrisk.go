@@ -38,7 +38,7 @@ func (s *Server) searchURIs(w http.ResponseWriter, r *http.Request) *failure {
 	case detect.Error:
 		return failf(http.StatusBadRequest, "%s", result.Error)
 	case detect.Block:
-		response.Threat = &threat{[]enum{threatTypeOf(result.Result, requested)}, time.Now().UTC().Add(cacheTime).Truncate(time.Second)}
+		response.Threat = &threat{[]enum{s.threatTypeOf(result.Result, requested)}, time.Now().UTC().Add(cacheTime).Truncate(time.Second)}
 	}
 	return writeJSON(w, response)
 }

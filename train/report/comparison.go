@@ -22,6 +22,8 @@ type comparisonPage struct {
 	Legend    []legendEntry
 	Fitness   string
 	Synthetic bool
+	// WithCategories holds the runs that have them.
+	WithCategories []train.ComparedRun
 	// shades holds each run's colour.
 	shades []color.NRGBA
 }
@@ -35,6 +37,9 @@ func ComparisonHTML(c *train.Comparison) ([]byte, error) {
 	var fitnesses []string
 	for _, r := range c.Runs {
 		p.Synthetic = p.Synthetic || r.Run.Synthetic()
+		if r.Categories != nil {
+			p.WithCategories = append(p.WithCategories, r)
+		}
 		p.shades = append(p.shades, p.colourOf(p.legendName(r)))
 		if name := r.Run.FitnessName(); len(r.Run.Generations) > 0 && !slices.Contains(fitnesses, name) {
 			fitnesses = append(fitnesses, name)

@@ -56,8 +56,12 @@ func (c Calibration) Kinds(threshold float64) (kinds []export.KindRate) {
 // offset the classifier has is replaced.
 func Calibrate(ctx context.Context, c *split.Corpus, classifier *export.Classifier) (result Calibration, err error) {
 	withOffset := func(offset float64) (*export.Classifier, error) {
-		return export.NewTextClassifier(classifier.Spec(), classifier.Scaler(), classifier.Network(), classifier.NGrams(),
+		moved, err := export.NewTextClassifier(classifier.Spec(), classifier.Scaler(), classifier.Network(), classifier.NGrams(),
 			export.Text{Encoder: classifier.Text().Encoder, BareHostOffset: float32(offset)})
+		if err != nil {
+			return nil, err
+		}
+		return moved.WithCategories(classifier.Categories())
 	}
 	plain, err := withOffset(0)
 	if err != nil {
