@@ -39,6 +39,9 @@ type Config struct {
 	// Creep is the chance that each gene of a child takes a small step, after its
 	// parents have exchanged whole genes. Zero means EvoCNN's operators.
 	Creep float64 `json:"creep,omitempty"`
+	// Niches has genomes with bins pass rungs, survive and mate apart from the rest.
+	// They learn more slowly and would die out, yet they add the most to an ensemble.
+	Niches bool `json:"niches,omitempty"`
 }
 
 // Space holds the values that genes can take.

@@ -45,6 +45,9 @@ func (s *search) score(ctx context.Context, born []Candidate) error {
 		}
 		running = slices.DeleteFunc(running, func(c *Candidate) bool { return c.Status != Stopped })
 		slices.SortFunc(running, func(a, b *Candidate) int { return bestFirst(*a, *b) })
+		if s.cfg.Niches {
+			inTurns(running)
+		}
 		running = running[:min(pass, len(running))]
 	}
 	return s.evaluate(ctx, running, Task{Epochs: s.cfg.Epochs, Cutoffs: cutoffs})

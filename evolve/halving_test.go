@@ -77,6 +77,31 @@ func TestRungsLetOnlyTheBestGoOn(t *testing.T) {
 	}
 }
 
+func TestNichesKeepSlowLearnersAlive(t *testing.T) {
+	slowBins := func(ctx context.Context, task Task) (Result, error) {
+		result, err := valley(ctx, task)
+		if task.Architecture.Layers[0].Kind == model.Bins {
+			result.Loss *= 3
+		}
+		return result, err
+	}
+	cfg := wide(t)
+	for _, cfg.Niches = range []bool{false, true} {
+		history, best := run(t, cfg, 1, slowBins), 0.0
+		bins := slices.DeleteFunc(history.Top(1000), func(c Candidate) bool { return c.Niche() == 0 })
+		// A random genome has a loss of about 0.1, and the best possible 0.056.
+		if evolved := len(bins) >= cfg.Generations && bins[0].Loss < 3*0.07; evolved != cfg.Niches {
+			t.Errorf("with niches %v, %d candidates with bins were trained in full: %+v", cfg.Niches, len(bins), bins[:min(len(bins), 1)])
+		}
+		for _, g := range history.Generations {
+			if g.Best < best || g.Trained+g.Stopped+g.Unscored+g.Repeated != cfg.Population {
+				t.Errorf("after a best of %v comes %+v", best, g)
+			}
+			best = g.Best
+		}
+	}
+}
+
 func TestCreepClimbsPastRandomSearch(t *testing.T) {
 	cfg := wide(t)
 	for cfg.Seed = range uint64(3) {

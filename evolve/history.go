@@ -69,6 +69,7 @@ func (h *History) Top(n int) []Candidate {
 	return trained[:min(max(n, 0), len(trained))]
 }
 
+func isTrained(c Candidate) bool  { return c.Status == Trained }
 func notTrained(c Candidate) bool { return c.Status != Trained }
 
 // tier ranks the fully trained above the stopped, and those above the unscored.

@@ -66,7 +66,7 @@ func (s *search) advance(ctx context.Context) error {
 	if s.population == nil {
 		s.population = offspring
 	} else {
-		s.population = survivors(s.population, offspring, s.cfg, s.breeder.random)
+		s.population = survivorsByNiche(s.population, offspring, s.cfg, s.breeder.random)
 	}
 	s.history.Generations = append(s.history.Generations, summarise(len(s.history.Generations)+1, s.population, born))
 	return nil
@@ -99,10 +99,14 @@ func (s *search) breed() (ids []string, born []Candidate) {
 // litter returns the children of two tournament winners, or a random genome
 // where there is nothing to breed from.
 func (s *search) litter() []Genome {
-	if s.cfg.Random || !slices.ContainsFunc(s.population, func(c Candidate) bool { return c.Status == Trained }) {
+	if s.cfg.Random || !slices.ContainsFunc(s.population, isTrained) {
 		return []Genome{s.breeder.drawGenome()}
 	}
-	parent := func() Genome { return tournament(s.population, s.cfg.Slack, s.breeder.random).Genome() }
+	pool := s.population
+	if parts := s.cfg.byNiche(pool); len(parts) > 1 {
+		pool = parts[s.breeder.random.IntN(len(parts))]
+	}
+	parent := func() Genome { return tournament(pool, s.cfg.Slack, s.breeder.random).Genome() }
 	return s.breeder.breed(parent(), parent(), s.cfg.Creep)
 }
 

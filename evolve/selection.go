@@ -33,8 +33,8 @@ func tournament(pool []Candidate, slack float64, random *rand.Rand) Candidate {
 
 // survivors picks the next population from parents and offspring together.
 // Candidates that were not trained in full take part only if there is no other.
-func survivors(parents, offspring []Candidate, cfg Config, random *rand.Rand) []Candidate {
-	pool := slices.SortedFunc(slices.Values(slices.Concat(parents, offspring)), bestFirst)
+func survivors(candidates []Candidate, cfg Config, random *rand.Rand) []Candidate {
+	pool := slices.SortedFunc(slices.Values(candidates), bestFirst)
 	if cfg.Distinct {
 		pool = slices.CompactFunc(pool, func(a, b Candidate) bool { return a.ID == b.ID })
 	}

@@ -45,8 +45,8 @@ type Layer struct {
 	// many of a unit's inputs lie inside the grid, on average.
 	//
 	// An embedding has no Mean. Its Deviation, for which 0 stands for 1, is the scale
-	// of its initial frequencies: their deviation in Periodic, and in Bins how many
-	// times narrower a step is than the gap to the next.
+	// of its initial frequencies: their deviation in Periodic, and in Bins how steep
+	// the steps are, of which about three then overlap.
 	Mean, Deviation float32
 }
 

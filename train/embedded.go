@@ -15,6 +15,7 @@ func default1() preset {
 	s.Revision, s.SearchRows, s.Finalists, s.FinalEpochs = 1, 12_000, 10, 60
 	c := &s.Search
 	c.Epochs, c.MaxFLOPs, c.Slack, c.Creep = 12, 2.6e5, 0.02, 0.25
+	c.Niches = true
 	c.Rungs = [2]evolve.Rung{{Epochs: 1, Rows: 3000, Pass: 0.1, Least: 5}, {Epochs: 3, Pass: 0.04, Least: 2}}
 	c.Space.Filter.Max, c.Space.Maps.Max, c.Space.Dense.Max = 3, 24, 256
 	c.Space.Embedding = evolve.EmbeddingSpace{

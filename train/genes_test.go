@@ -108,7 +108,7 @@ func BenchmarkGenes(b *testing.B) {
 			}{
 				{name: "none"},
 				{name: "no-embedding"},
-				{name: "bins", layer: func(l *model.Layer) { l.Kind, l.Deviation = model.Bins, 1 }},
+				{name: "bins", layer: func(l *model.Layer) { l.Kind, l.Deviation = model.Bins, 2 }},
 				{name: "quarter-scale", layer: func(l *model.Layer) { l.Deviation /= 4 }},
 				{name: "half-width", layer: func(l *model.Layer) { l.Size, l.Units = l.Size/2, l.Units/2 }},
 				{name: "quarter-rate", recipe: func(r *fit.Recipe) { r.Rate /= 4 }},

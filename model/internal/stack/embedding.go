@@ -126,10 +126,10 @@ func (e *embedding) draw(random *rand.Rand) []float32 {
 			frequencies[wave], phases[wave] = float32(scale*random.NormFloat64()), random.Float32()
 		default:
 			// One step falls in each equal share of a normal column. At a scale of 1
-			// it rises across about that share.
+			// it rises across about three shares.
 			steps := float64(e.Size - 1)
 			centre := mathext.NormalQuantile((float64(k-1) + 0.01 + 0.98*random.Float64()) / steps)
-			frequency := scale * steps / 6
+			frequency := scale * steps / 16
 			frequencies[wave], phases[wave] = float32(frequency), float32(-frequency*centre)
 		}
 	}

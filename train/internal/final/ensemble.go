@@ -16,29 +16,38 @@ const (
 	worstMember = 2
 )
 
-// varied returns n of the ranked candidates: first the best with each kind and scale
-// of embedding, and then the best of the rest. Networks that see the values alike
-// make the same mistakes, and averaging them mends none.
+// varied returns n of the ranked candidates. Of those that are close to the best, the
+// niches take turns, and each gives first its best with each scale of embedding.
+// Networks that see the values alike make the same mistakes, and averaging them mends none.
 func varied(ranked []evolve.Candidate, n int) []evolve.Candidate {
-	var first, rest []evolve.Candidate
+	var first, repeats, far []evolve.Candidate
 	seen := map[model.Layer]bool{}
 	for _, c := range ranked {
 		var view model.Layer
 		if layers := c.Architecture.Layers; len(layers) > 0 && layers[0].Embeds() {
 			view = model.Layer{Kind: layers[0].Kind, Deviation: layers[0].Deviation}
 		}
-		if seen[view] || c.Loss > closeToBest*ranked[0].Loss {
-			rest = append(rest, c)
-		} else {
+		switch {
+		case c.Loss > closeToBest*ranked[0].Loss:
+			far = append(far, c)
+		case seen[view]:
+			repeats = append(repeats, c)
+		default:
 			first, seen[view] = append(first, c), true
 		}
 	}
-	return append(first, rest...)[:min(n, len(ranked))]
+	near, turns, taken := append(first, repeats...), map[string]int{}, map[int]int{}
+	for _, c := range near {
+		turns[c.ID] = taken[c.Niche()]
+		taken[c.Niche()]++
+	}
+	slices.SortStableFunc(near, func(a, b evolve.Candidate) int { return turns[a.ID] - turns[b.ID] })
+	return append(near, far...)[:min(n, len(ranked))]
 }
 
 // closeToBest is the most loss, as a multiple of the best candidate's, at which one
 // is preferred for being different.
-const closeToBest = 1.2
+const closeToBest = 1.3
 
 // ensemble averages the finalists, the best first, and calibrates the mean. The
 // result has the ID and the learning curve of its first member.
