@@ -48,6 +48,7 @@ func goEnv(system, arch string) []string {
 	return []string{
 		"GOOS=" + system, "GOARCH=" + arch, "GOAMD64=v1", "GOARM64=v8.0", "CGO_ENABLED=0",
 		"GOFLAGS=-buildvcs=false", "GOEXPERIMENT=", "GOFIPS140=off", "GOWORK=off",
+		"GOGC=400", // which changes no output, and saves a quarter of the compiler's time
 	}
 }
 
