@@ -108,12 +108,12 @@ func TestPoolAndSpreadMatchTwins(t *testing.T) {
 		}
 		p.Fine = a.floats((p.Rows-1)*p.FineRow + w.lastCorner + w.lastValue + s.Lanes)
 		p.Coarse = a.floats((p.Rows-1)*p.CoarseRow + w.lastCoarse + s.Lanes)
-		marks := slices.Repeat([]uint16{0xaaaa}, p.Rows*w.Marks()+2*guardWidth)
-		p.Marks = marks[guardWidth:][:p.Rows*w.Marks()]
+		switches := slices.Repeat([]uint16{0xaaaa}, p.Rows*w.Switches()+2*guardWidth)
+		p.Switches = switches[guardWidth:][:p.Rows*w.Switches()]
 		s.Pool(p)
-		compared := a.floats(len(marks))
-		for i, mark := range marks {
-			compared[i] = float32(mark)
+		compared := a.floats(len(switches))
+		for i, switchBits := range switches {
+			compared[i] = float32(switchBits)
 		}
 		p.Fine, p.Coarse = a.floats(len(p.Fine)), a.floats(len(p.Coarse))
 		s.Spread(p, a.floats(s.Lanes), a.IntN(2) == 0)

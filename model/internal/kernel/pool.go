@@ -23,16 +23,16 @@ func NewWindows(side, size, fineLine, fineCell, coarseLine, coarseCell int) *Win
 	return w
 }
 
-// Marks returns how many marks the windows of one row take.
-func (w *Windows) Marks() int { return len(w.cells) / 2 * len(w.window) }
+// Switches returns how many switches the windows of one row take.
+func (w *Windows) Switches() int { return len(w.cells) / 2 * len(w.window) }
 
 // Pooling is an activation and a pool over one vector of channels.
 type Pooling struct {
 	Windows      *Windows
 	Fine, Coarse []float32
-	// Marks has a bit for each fine value, set if it rose above Floor and, in a
+	// Switches has a bit for each fine value, set if it rose above Floor and, in a
 	// maximum, above the values before it. That is all the gradient needs.
-	Marks                    []uint16
+	Switches                 []uint16
 	Rows, FineRow, CoarseRow int
 	// Max takes a window's maximum in place of its sum.
 	Max bool
@@ -42,7 +42,7 @@ type Pooling struct {
 
 type poolArgs struct {
 	fine, coarse, total                            *float32
-	marks                                          *uint16
+	switches                                       *uint16
 	cells, window                                  *int32
 	nCells, nWindow, rows, fineRow, coarseRow, add int
 	sign, floor, scale                             float32
@@ -67,16 +67,16 @@ func (r *routines) pooling(p *Pooling, add bool) poolRoutines {
 func (p *Pooling) args(lanes int) poolArgs {
 	w := p.Windows
 	return poolArgs{
-		fine:   reach(p.Fine, (p.Rows-1)*p.FineRow+w.lastCorner+w.lastValue+lanes-1),
-		coarse: reach(p.Coarse, (p.Rows-1)*p.CoarseRow+w.lastCoarse+lanes-1),
-		marks:  reach(p.Marks, p.Rows*w.Marks()-1),
-		cells:  &w.cells[0], nCells: len(w.cells) / 2, window: &w.window[0], nWindow: len(w.window),
+		fine:     reach(p.Fine, (p.Rows-1)*p.FineRow+w.lastCorner+w.lastValue+lanes-1),
+		coarse:   reach(p.Coarse, (p.Rows-1)*p.CoarseRow+w.lastCoarse+lanes-1),
+		switches: reach(p.Switches, p.Rows*w.Switches()-1),
+		cells:    &w.cells[0], nCells: len(w.cells) / 2, window: &w.window[0], nWindow: len(w.window),
 		rows: p.Rows, fineRow: floatBytes * p.FineRow, coarseRow: floatBytes * p.CoarseRow,
 		sign: p.Sign, floor: p.Floor, scale: p.Scale,
 	}
 }
 
-// Pool fills Coarse and Marks from Fine.
+// Pool fills Coarse and Switches from Fine.
 func (s *Set) Pool(p *Pooling) {
 	if s.asm == nil {
 		poolGo(p, s.Lanes)
@@ -102,19 +102,19 @@ func (s *Set) Spread(p *Pooling, total []float32, add bool) {
 }
 
 // each visits the windows of all rows.
-func (p *Pooling) each(lanes int, visit func(fine, coarse []float32, marks []uint16)) {
-	cells, size, marks := p.Windows.cells, len(p.Windows.window), p.Marks
+func (p *Pooling) each(lanes int, visit func(fine, coarse []float32, switches []uint16)) {
+	cells, size, switches := p.Windows.cells, len(p.Windows.window), p.Switches
 	for row := range p.Rows {
 		for i := 0; i < len(cells); i += 2 {
-			visit(p.Fine[row*p.FineRow+int(cells[i]):], p.Coarse[row*p.CoarseRow+int(cells[i+1]):][:lanes], marks[:size])
-			marks = marks[size:]
+			visit(p.Fine[row*p.FineRow+int(cells[i]):], p.Coarse[row*p.CoarseRow+int(cells[i+1]):][:lanes], switches[:size])
+			switches = switches[size:]
 		}
 	}
 }
 
 func poolGo(p *Pooling, lanes int) {
-	p.each(lanes, func(fine, coarse []float32, marks []uint16) {
-		clear(marks)
+	p.each(lanes, func(fine, coarse []float32, switches []uint16) {
+		clear(switches)
 		for lane := range coarse {
 			bar, sum := p.Floor, float32(0)
 			for i, offset := range p.Windows.window {
@@ -123,7 +123,7 @@ func poolGo(p *Pooling, lanes int) {
 				if value > bar {
 					above = 1
 				}
-				marks[i] |= above << (lane % maxLanes)
+				switches[i] |= above << (lane % maxLanes)
 				if value = max(value, bar); p.Max {
 					bar, sum = value, value
 				} else {
@@ -136,18 +136,18 @@ func poolGo(p *Pooling, lanes int) {
 }
 
 func spreadGo(p *Pooling, total []float32, add bool) {
-	p.each(len(total), func(fine, coarse []float32, marks []uint16) {
+	p.each(len(total), func(fine, coarse []float32, switches []uint16) {
 		var taken uint16
-		for i := len(marks) - 1; i >= 0; i-- {
-			mark, values := marks[i]&^taken, fine[p.Windows.window[i]:][:len(total)]
+		for i := len(switches) - 1; i >= 0; i-- {
+			switchBits, values := switches[i]&^taken, fine[p.Windows.window[i]:][:len(total)]
 			if p.Max {
-				taken |= mark
+				taken |= switchBits
 			}
 			if !add {
 				clear(values)
 			}
 			for lane := range values {
-				share := p.Sign * p.Scale * coarse[lane] * float32(mark>>(lane%maxLanes)&1)
+				share := p.Sign * p.Scale * coarse[lane] * float32(switchBits>>(lane%maxLanes)&1)
 				values[lane] += share
 				total[lane] += share
 			}

@@ -4691,7 +4691,7 @@ step:
 	VZEROUPPER
 	RET
 
-// func maxPoolAVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxPoolAVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512F
 TEXT ·maxPoolAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
@@ -4699,7 +4699,7 @@ TEXT ·maxPoolAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), SI
 
@@ -4738,14 +4738,14 @@ value:
 	VZEROUPPER
 	RET
 
-// func maxSpreadAVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxSpreadAVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·maxSpreadAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), SI
 
@@ -4792,7 +4792,7 @@ store:
 	VZEROUPPER
 	RET
 
-// func maxPool1AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxPool1AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512F
 TEXT ·maxPool1AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
@@ -4800,7 +4800,7 @@ TEXT ·maxPool1AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
@@ -4830,14 +4830,14 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxSpread1AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxSpread1AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·maxSpread1AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
@@ -4871,7 +4871,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxPool2AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxPool2AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512F
 TEXT ·maxPool2AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
@@ -4879,7 +4879,7 @@ TEXT ·maxPool2AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      8(BX), BX
@@ -4924,14 +4924,14 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxSpread2AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxSpread2AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·maxSpread2AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      8(BX), BX
@@ -4983,7 +4983,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxPool3AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxPool3AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512F
 TEXT ·maxPool3AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
@@ -4991,7 +4991,7 @@ TEXT ·maxPool3AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      12(BX), BX
@@ -5057,14 +5057,14 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxSpread3AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxSpread3AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·maxSpread3AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      12(BX), BX
@@ -5142,7 +5142,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumPoolAVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumPoolAVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumPoolAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
@@ -5150,7 +5150,7 @@ TEXT ·sumPoolAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), SI
 
@@ -5190,14 +5190,14 @@ value:
 	VZEROUPPER
 	RET
 
-// func sumSpreadAVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpreadAVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumSpreadAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), SI
 
@@ -5243,7 +5243,7 @@ store:
 	VZEROUPPER
 	RET
 
-// func sumPool1AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumPool1AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumPool1AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
@@ -5251,7 +5251,7 @@ TEXT ·sumPool1AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
@@ -5282,14 +5282,14 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumSpread1AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpread1AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumSpread1AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
@@ -5322,7 +5322,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumPool2AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumPool2AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumPool2AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
@@ -5330,7 +5330,7 @@ TEXT ·sumPool2AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      8(BX), BX
@@ -5379,14 +5379,14 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumSpread2AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpread2AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumSpread2AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      8(BX), BX
@@ -5434,7 +5434,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumPool3AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumPool3AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumPool3AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Z0
@@ -5442,7 +5442,7 @@ TEXT ·sumPool3AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      12(BX), BX
@@ -5517,14 +5517,14 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumSpread3AVX512(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpread3AVX512(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sumSpread3AVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      12(BX), BX
@@ -8069,7 +8069,7 @@ step:
 	VZEROUPPER
 	RET
 
-// func maxPoolAVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxPoolAVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX
 TEXT ·maxPoolAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
@@ -8077,7 +8077,7 @@ TEXT ·maxPoolAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), SI
 
@@ -8117,7 +8117,7 @@ value:
 	VZEROUPPER
 	RET
 
-// func maxSpreadAVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxSpreadAVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
 TEXT ·maxSpreadAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
@@ -8127,7 +8127,7 @@ TEXT ·maxSpreadAVX2(SB), NOSPLIT, $0-112
 	VPMOVZXBD    X4, Y4
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), SI
 
@@ -8176,7 +8176,7 @@ store:
 	VZEROUPPER
 	RET
 
-// func maxPool1AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxPool1AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX
 TEXT ·maxPool1AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
@@ -8184,7 +8184,7 @@ TEXT ·maxPool1AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
@@ -8215,7 +8215,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxSpread1AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxSpread1AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
 TEXT ·maxSpread1AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
@@ -8225,7 +8225,7 @@ TEXT ·maxSpread1AVX2(SB), NOSPLIT, $0-112
 	VPMOVZXBD    X4, Y4
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
@@ -8261,7 +8261,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxPool2AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxPool2AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX
 TEXT ·maxPool2AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
@@ -8269,7 +8269,7 @@ TEXT ·maxPool2AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      8(BX), BX
@@ -8318,7 +8318,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxSpread2AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxSpread2AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
 TEXT ·maxSpread2AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
@@ -8328,7 +8328,7 @@ TEXT ·maxSpread2AVX2(SB), NOSPLIT, $0-112
 	VPMOVZXBD    X4, Y4
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      8(BX), BX
@@ -8388,7 +8388,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxPool3AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxPool3AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX
 TEXT ·maxPool3AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
@@ -8396,7 +8396,7 @@ TEXT ·maxPool3AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      12(BX), BX
@@ -8471,7 +8471,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func maxSpread3AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func maxSpread3AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
 TEXT ·maxSpread3AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
@@ -8481,7 +8481,7 @@ TEXT ·maxSpread3AVX2(SB), NOSPLIT, $0-112
 	VPMOVZXBD    X4, Y4
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      12(BX), BX
@@ -8577,7 +8577,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumPoolAVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumPoolAVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX
 TEXT ·sumPoolAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
@@ -8585,7 +8585,7 @@ TEXT ·sumPoolAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), SI
 
@@ -8626,7 +8626,7 @@ value:
 	VZEROUPPER
 	RET
 
-// func sumSpreadAVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpreadAVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
 TEXT ·sumSpreadAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
@@ -8636,7 +8636,7 @@ TEXT ·sumSpreadAVX2(SB), NOSPLIT, $0-112
 	VPMOVZXBD    X4, Y4
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), SI
 
@@ -8684,7 +8684,7 @@ store:
 	VZEROUPPER
 	RET
 
-// func sumPool1AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumPool1AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX
 TEXT ·sumPool1AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
@@ -8692,7 +8692,7 @@ TEXT ·sumPool1AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
@@ -8724,7 +8724,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumSpread1AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpread1AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
 TEXT ·sumSpread1AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
@@ -8734,7 +8734,7 @@ TEXT ·sumSpread1AVX2(SB), NOSPLIT, $0-112
 	VPMOVZXBD    X4, Y4
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVQ         x_rows+64(FP), BX
 
@@ -8769,7 +8769,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumPool2AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumPool2AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX
 TEXT ·sumPool2AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
@@ -8777,7 +8777,7 @@ TEXT ·sumPool2AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      8(BX), BX
@@ -8830,7 +8830,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumSpread2AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpread2AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
 TEXT ·sumSpread2AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
@@ -8840,7 +8840,7 @@ TEXT ·sumSpread2AVX2(SB), NOSPLIT, $0-112
 	VPMOVZXBD    X4, Y4
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      8(BX), BX
@@ -8896,7 +8896,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumPool3AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumPool3AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX
 TEXT ·sumPool3AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_sign+96(FP), Y0
@@ -8904,7 +8904,7 @@ TEXT ·sumPool3AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y2
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      12(BX), BX
@@ -8988,7 +8988,7 @@ cell:
 	VZEROUPPER
 	RET
 
-// func sumSpread3AVX2(x struct{fine *float32; coarse *float32; total *float32; marks *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
+// func sumSpread3AVX2(x struct{fine *float32; coarse *float32; total *float32; switches *uint16; cells *int32; window *int32; nCells int; nWindow int; rows int; fineRow int; coarseRow int; add int; sign float32; floor float32; scale float32})
 // Requires: AVX, AVX2
 TEXT ·sumSpread3AVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSS x_scale+104(FP), Y0
@@ -8998,7 +8998,7 @@ TEXT ·sumSpread3AVX2(SB), NOSPLIT, $0-112
 	VPMOVZXBD    X4, Y4
 	MOVQ         x_fine+0(FP), AX
 	MOVQ         x_coarse+8(FP), CX
-	MOVQ         x_marks+24(FP), DX
+	MOVQ         x_switches+24(FP), DX
 	MOVQ         x_window+40(FP), BX
 	MOVLQSX      4(BX), SI
 	MOVLQSX      12(BX), BX

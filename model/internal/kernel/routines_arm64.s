@@ -2435,7 +2435,7 @@ TEXT ·maxPoolNEON(SB), NOSPLIT, $0-112
 	VMOVQ $0x0008000400020001, $0x0080004000200010, V12
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -2494,7 +2494,7 @@ TEXT ·maxSpreadNEON(SB), NOSPLIT, $0-112
 	MOVD x_add+88(FP), R0
 	MOVD x_fine+0(FP), R1
 	MOVD x_coarse+8(FP), R2
-	MOVD x_marks+24(FP), R3
+	MOVD x_switches+24(FP), R3
 	MOVD x_window+40(FP), R4
 	MOVD x_fineRow+72(FP), R5
 	MOVD x_coarseRow+80(FP), R6
@@ -2566,7 +2566,7 @@ TEXT ·maxPool1NEON(SB), NOSPLIT, $0-112
 	VMOVQ $0x0008000400020001, $0x0080004000200010, V12
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -2616,7 +2616,7 @@ TEXT ·maxSpread1NEON(SB), NOSPLIT, $0-112
 	VUXTL V8.H4, V8.S4
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -2675,7 +2675,7 @@ TEXT ·maxPool2NEON(SB), NOSPLIT, $0-112
 	VMOVQ $0x0008000400020001, $0x0080004000200010, V12
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -2767,7 +2767,7 @@ TEXT ·maxSpread2NEON(SB), NOSPLIT, $0-112
 	VUXTL V8.H4, V8.S4
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -2868,7 +2868,7 @@ TEXT ·maxPool3NEON(SB), NOSPLIT, $0-112
 	VMOVQ $0x0008000400020001, $0x0080004000200010, V12
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -3030,7 +3030,7 @@ TEXT ·maxSpread3NEON(SB), NOSPLIT, $0-112
 	VUXTL V8.H4, V8.S4
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -3201,7 +3201,7 @@ TEXT ·sumPoolNEON(SB), NOSPLIT, $0-112
 	VMOVQ $0x0008000400020001, $0x0080004000200010, V12
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -3262,7 +3262,7 @@ TEXT ·sumSpreadNEON(SB), NOSPLIT, $0-112
 	MOVD x_add+88(FP), R0
 	MOVD x_fine+0(FP), R1
 	MOVD x_coarse+8(FP), R2
-	MOVD x_marks+24(FP), R3
+	MOVD x_switches+24(FP), R3
 	MOVD x_window+40(FP), R4
 	MOVD x_fineRow+72(FP), R5
 	MOVD x_coarseRow+80(FP), R6
@@ -3332,7 +3332,7 @@ TEXT ·sumPool1NEON(SB), NOSPLIT, $0-112
 	VMOVQ $0x0008000400020001, $0x0080004000200010, V12
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -3384,7 +3384,7 @@ TEXT ·sumSpread1NEON(SB), NOSPLIT, $0-112
 	VUXTL V8.H4, V8.S4
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -3441,7 +3441,7 @@ TEXT ·sumPool2NEON(SB), NOSPLIT, $0-112
 	VMOVQ $0x0008000400020001, $0x0080004000200010, V12
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -3541,7 +3541,7 @@ TEXT ·sumSpread2NEON(SB), NOSPLIT, $0-112
 	VUXTL V8.H4, V8.S4
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -3634,7 +3634,7 @@ TEXT ·sumPool3NEON(SB), NOSPLIT, $0-112
 	VMOVQ $0x0008000400020001, $0x0080004000200010, V12
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5
@@ -3814,7 +3814,7 @@ TEXT ·sumSpread3NEON(SB), NOSPLIT, $0-112
 	VUXTL V8.H4, V8.S4
 	MOVD x_fine+0(FP), R0
 	MOVD x_coarse+8(FP), R1
-	MOVD x_marks+24(FP), R2
+	MOVD x_switches+24(FP), R2
 	MOVD x_window+40(FP), R3
 	MOVD x_fineRow+72(FP), R4
 	MOVD x_coarseRow+80(FP), R5

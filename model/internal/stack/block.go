@@ -108,50 +108,50 @@ func (b *block) planPool(pool Stage) {
 	}
 }
 
-// marks returns how many marks the block's pool leaves for each row.
-func (b *block) marks() int {
+// switches returns how many switches the block's pool leaves for each row.
+func (b *block) switches() int {
 	if b.pooling.Windows == nil {
 		return 0
 	}
-	return b.pooling.Windows.Marks() * b.signs * b.fine().cell() / b.set.Lanes
+	return b.pooling.Windows.Switches() * b.signs * b.fine().cell() / b.set.Lanes
 }
 
 // pool activates and pools z into y.
-func (b *block) pool(y, z []float32, marks []uint16, rows int) {
-	b.route(y, z, marks, rows, nil)
+func (b *block) pool(y, z []float32, switches []uint16, rows int) {
+	b.route(y, z, switches, rows, nil)
 }
 
 // route pools fine into coarse or, given totals, spreads coarse over fine and
 // adds each channel's sum to totals.
-func (b *block) route(coarse, fine []float32, marks []uint16, rows int, totals []float32) {
+func (b *block) route(coarse, fine []float32, switches []uint16, rows int, totals []float32) {
 	p, channels := b.pooling, b.fine().cell()
 	p.Rows, coarse = rows, coarse[b.out.at(0, 0):]
 	for channel := 0; channel < channels; channel += b.set.Lanes {
 		for half := range b.signs {
-			p.Fine, p.Coarse, p.Marks, p.Sign = fine[channel:], coarse[half*channels+channel:], marks, float32(1-2*half)
+			p.Fine, p.Coarse, p.Switches, p.Sign = fine[channel:], coarse[half*channels+channel:], switches, float32(1-2*half)
 			if totals == nil {
 				b.set.Pool(&p)
 			} else {
 				b.set.Spread(&p, totals[channel:], half > 0)
 			}
-			marks = marks[rows*p.Windows.Marks():]
+			switches = switches[rows*p.Windows.Switches():]
 		}
 	}
 }
 
 // forward sets y from x, by way of the scratch space z. params holds the stored
 // weights and then the biases.
-func (b *block) forward(y, x, params, z []float32, marks []uint16, rows int) {
+func (b *block) forward(y, x, params, z []float32, switches []uint16, rows int) {
 	switch f := b.filter; {
 	case b.embedding != nil:
 		b.embedding.apply(y, x, params, z, rows)
 	case f == nil:
-		b.pool(y, x, marks, rows)
+		b.pool(y, x, switches, rows)
 	case b.pooling.Windows == nil:
 		f.apply(y, x, params, params[f.size():], rows)
 	default:
 		f.apply(z, x, params, params[f.size():], rows)
-		b.pool(y, z, marks, rows)
+		b.pool(y, z, switches, rows)
 	}
 }
 

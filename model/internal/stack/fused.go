@@ -23,12 +23,12 @@ type Fused struct {
 	// latter is nil if no weights lie before the block.
 	Output, InputGradient []float32
 
-	backward *backward
-	embedded *embeddingBackward
-	norm     *norm
-	chunk    int       // rows whose sums fit in the cache together
-	scratch  []float32 // a chunk's sums or their gradients; all blocks share it
-	marked   []uint16
+	backward     *backward
+	embedded     *embeddingBackward
+	norm         *norm
+	chunk        int       // rows whose sums fit in the cache together
+	scratch      []float32 // a chunk's sums or their gradients; all blocks share it
+	keptSwitches []uint16
 }
 
 const (
@@ -44,7 +44,7 @@ func NewFused(set *kernel.Set, stages []Stage, t Training) []*Fused {
 	var list []*Fused
 	learns, scratch := false, 0
 	for _, b := range newBlocks(set, stages, options{crelu: t.CReLU, whole: t.BatchNorm}) {
-		u := &Fused{block: b, Output: kernel.Floats(t.Batch * b.out.Row()), marked: make([]uint16, t.Batch*b.marks())}
+		u := &Fused{block: b, Output: kernel.Floats(t.Batch * b.out.Row()), keptSwitches: make([]uint16, t.Batch*b.switches())}
 		u.chunk = min(max(chunkValues/b.fine().Row()/chunkStep, 1)*chunkStep, chunkRows, t.Batch)
 		scratch = max(scratch, u.chunk*b.fine().Row())
 		if learns {
@@ -187,12 +187,12 @@ func (u *Fused) Forward(x []float32, rows int) {
 		u.norm.measure(u.Params[u.Weights():], rows)
 	}
 	for row := 0; row < rows; row += u.chunk {
-		y, marks, n := u.Output[row*u.out.Row():], u.marked[row*u.marks():], min(u.chunk, rows-row)
+		y, switches, n := u.Output[row*u.out.Row():], u.keptSwitches[row*u.switches():], min(u.chunk, rows-row)
 		if u.norm == nil {
-			u.forward(y, x[row*u.in.Row():], u.Params, u.scratch, marks, n)
+			u.forward(y, x[row*u.in.Row():], u.Params, u.scratch, switches, n)
 		} else {
 			u.norm.apply(u.scratch, u.Params[u.Weights():], row, n)
-			u.pool(y, u.scratch, marks, n)
+			u.pool(y, u.scratch, switches, n)
 		}
 	}
 }
@@ -223,7 +223,7 @@ func (u *Fused) Backward(x, dy []float32, rows int) {
 		case u.norm != nil:
 			u.norm.sumGradients(dz, row, n)
 		case u.pooling.Windows != nil:
-			u.route(dy, dz, u.marked[row*u.marks():], n, biasGradient)
+			u.route(dy, dz, u.keptSwitches[row*u.switches():], n, biasGradient)
 		default:
 			dz = dy
 			benign, malicious, stride := biasGradient[0], biasGradient[1], u.out.Row()
@@ -239,9 +239,9 @@ func (u *Fused) Backward(x, dy []float32, rows int) {
 	}
 }
 
-// spread undoes the pool for all rows, in the chunks in which it was marked.
+// spread undoes the pool for all rows, in the chunks in which its switches were set.
 func (u *Fused) spread(dz, dy, totals []float32, rows int) {
 	for row := 0; row < rows; row += u.chunk {
-		u.route(dy[row*u.out.Row():], dz[row*u.fine().Row():], u.marked[row*u.marks():], min(u.chunk, rows-row), totals)
+		u.route(dy[row*u.out.Row():], dz[row*u.fine().Row():], u.keptSwitches[row*u.switches():], min(u.chunk, rows-row), totals)
 	}
 }

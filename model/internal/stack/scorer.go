@@ -18,9 +18,9 @@ type Scorer struct {
 
 // workspace holds each block's input, the output, and then scratch space.
 type workspace struct {
-	values []float32
-	marks  []uint16
-	rows   int
+	values   []float32
+	switches []uint16
+	rows     int
 }
 
 const (
@@ -35,7 +35,7 @@ const (
 // NewScorer packs canonical weights, of which it keeps no part.
 func NewScorer(set *kernel.Set, stages []Stage, crelu bool, weights []float32) *Scorer {
 	s := &Scorer{blocks: newBlocks(set, stages, options{crelu: crelu, margins: true}), width: stages[0].InSide * stages[0].InSide}
-	values, scratch, marks := s.blocks[0].in.Row(), 0, 0
+	values, scratch, switches := s.blocks[0].in.Row(), 0, 0
 	for _, b := range s.blocks {
 		var params []float32
 		if f := b.filter; f != nil {
@@ -48,12 +48,12 @@ func NewScorer(set *kernel.Set, stages []Stage, crelu bool, weights []float32) *
 			scratch = max(scratch, e.scratch())
 		}
 		s.params = append(s.params, params)
-		values, marks = values+b.out.Row(), max(marks, b.marks())
+		values, switches = values+b.out.Row(), max(switches, b.switches())
 	}
 	values += scratch
 	s.chunk = min(max(scorerValues/values, 1), scorerChunk)
 	for pool, rows := range map[*sync.Pool]int{&s.single: 1, &s.batch: s.chunk} {
-		pool.New = func() any { return &workspace{kernel.Floats(rows * values), make([]uint16, rows*marks), rows} }
+		pool.New = func() any { return &workspace{kernel.Floats(rows * values), make([]uint16, rows*switches), rows} }
 	}
 	return s
 }
@@ -81,7 +81,7 @@ func (s *Scorer) run(w *workspace, dst, inputs []float32) {
 	s.blocks[0].in.Load(x, inputs)
 	for i, b := range s.blocks {
 		y := x[w.rows*b.in.Row():]
-		b.forward(y, x, s.params[i], scratch, w.marks, len(dst))
+		b.forward(y, x, s.params[i], scratch, w.switches, len(dst))
 		x = y
 	}
 	stride := s.blocks[len(s.blocks)-1].out.Row()

@@ -24,7 +24,7 @@ type Pass struct {
 	// row a 0 and its log-odds.
 	Joined, Logits []float32
 	sums, active   []float32
-	marks          []uint16
+	switches       []uint16
 
 	// The rest serves training.
 	gradient *Weights
@@ -45,7 +45,7 @@ func NewPass(set *kernel.Set, s Shape, in Input, weights *Weights, packed *Packe
 		},
 		hidden: linear{set, s.Joined(), s.Joined(), s.Hidden}, neurons: set.NewRun(1, s.Hidden),
 		Joined: kernel.Floats(Rows * s.Joined()), Logits: make([]float32, 2*Rows),
-		sums: kernel.Floats(Rows * s.Hidden), active: kernel.Floats(Rows * s.Hidden), marks: make([]uint16, Rows*s.Hidden/set.Lanes),
+		sums: kernel.Floats(Rows * s.Hidden), active: kernel.Floats(Rows * s.Hidden), switches: make([]uint16, Rows*s.Hidden/set.Lanes),
 	}
 	if training {
 		p.JoinedGradient, p.dSums, p.dActive = kernel.Floats(len(p.Joined)), kernel.Floats(len(p.sums)), kernel.Floats(len(p.sums))
@@ -70,7 +70,7 @@ func (p *Pass) Load(codes []float32) {
 
 func (p *Pass) rectifier(sums, active []float32) kernel.Pooling {
 	return kernel.Pooling{
-		Windows: p.neurons, Fine: sums, Coarse: active, Marks: p.marks,
+		Windows: p.neurons, Fine: sums, Coarse: active, Switches: p.switches,
 		Rows: p.rows, FineRow: p.shape.Hidden, CoarseRow: p.shape.Hidden, Max: true, Sign: 1, Scale: 1,
 	}
 }

@@ -23,9 +23,9 @@ type tower struct {
 	texts []span
 	pairs int
 
-	first, pooled, sums           []float32
-	dFirst, dPooled, dSums        []float32
-	pairMarks, maxMarks, sumMarks []uint16
+	first, pooled, sums                    []float32
+	dFirst, dPooled, dSums                 []float32
+	pairSwitches, maxSwitches, sumSwitches []uint16
 }
 
 type span struct{ start, length int }
@@ -40,8 +40,8 @@ func newTower(set *kernel.Set, training bool, rows, offset, length, column, taps
 	}
 	values := (rows*(length/2+1) + 1) * maps
 	t.first, t.pooled, t.sums = kernel.Floats(2*values), kernel.Floats(values), kernel.Floats(values)
-	marks := values / set.Lanes
-	t.pairMarks, t.maxMarks, t.sumMarks = make([]uint16, 2*marks), make([]uint16, marks), make([]uint16, marks)
+	switches := values / set.Lanes
+	t.pairSwitches, t.maxSwitches, t.sumSwitches = make([]uint16, 2*switches), make([]uint16, switches), make([]uint16, switches)
 	if training {
 		t.dFirst, t.dPooled, t.dSums = kernel.Floats(2*values), kernel.Floats(values), kernel.Floats(values)
 	}
@@ -88,20 +88,20 @@ func (t *tower) clearGaps(sequence []float32) {
 
 func (t *tower) pairPooling(fine, coarse []float32) kernel.Pooling {
 	return kernel.Pooling{
-		Windows: t.runs[2], Fine: fine, Coarse: coarse, Marks: t.pairMarks,
+		Windows: t.runs[2], Fine: fine, Coarse: coarse, Switches: t.pairSwitches,
 		Rows: t.pairs, FineRow: 2 * t.maps, CoarseRow: t.maps, Max: true, Sign: 1, Scale: 1,
 	}
 }
 
 // textPoolings returns the maximum and the sum over a text.
 func (t *tower) textPoolings(text span, sequence, results []float32) (maximum, sum kernel.Pooling) {
-	marks := text.start * t.maps / t.set.Lanes
+	switches := text.start * t.maps / t.set.Lanes
 	maximum = kernel.Pooling{
-		Windows: t.runs[text.length], Fine: sequence[text.start*t.maps:], Coarse: results, Marks: t.maxMarks[marks:],
+		Windows: t.runs[text.length], Fine: sequence[text.start*t.maps:], Coarse: results, Switches: t.maxSwitches[switches:],
 		Rows: 1, Max: true, Sign: 1, Scale: 1,
 	}
 	sum = maximum
-	sum.Coarse, sum.Marks, sum.Max, sum.Scale = results[t.maps:], t.sumMarks[marks:], false, SumScale
+	sum.Coarse, sum.Switches, sum.Max, sum.Scale = results[t.maps:], t.sumSwitches[switches:], false, SumScale
 	return maximum, sum
 }
 

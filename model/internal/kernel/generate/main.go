@@ -34,7 +34,7 @@ var (
 // two agree.
 var fields = map[string]string{
 	"tileArgs":      "a, b, c, bias *float32; plan *int32; sums, depth, aRow, aStep, bStep, bUnit, cRow, cUnit, tiles int",
-	"poolArgs":      "fine, coarse, total *float32; marks *uint16; cells, window *int32; nCells, nWindow, rows, fineRow, coarseRow, add int; sign, floor, scale float32",
+	"poolArgs":      "fine, coarse, total *float32; switches *uint16; cells, window *int32; nCells, nWindow, rows, fineRow, coarseRow, add int; sign, floor, scale float32",
 	"columnArgs":    "a, b, dst, p, q, r *float32; rows, cells, row, cell int",
 	"adamArgs":      "w, g, m, v *float32; n int; beta1, rest1, beta2, rest2, rate, epsilon, keep, tiny, least float32",
 	"transposeArgs": "dst, src *float32; rows, columns, dstRow, srcRow int",

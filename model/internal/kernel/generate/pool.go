@@ -16,12 +16,12 @@ const greater = 0x1e
 // stands for any window.
 const unrolled = 3
 
-// values runs a body with the address of each value in a window and of its mark.
-type values func(body func(value, mark Mem))
+// values runs a body with the address of each value in a window and of its switch bits.
+type values func(body func(value, switchBits Mem))
 
 // eachWindow runs body for each window, with the address of its result.
 func eachWindow(size int, backwards bool, body func(result Mem, each values)) {
-	fine, coarse, marks, window := load("fine"), load("coarse"), load("marks"), load("window")
+	fine, coarse, switches, window := load("fine"), load("coarse"), load("switches"), load("window")
 	var cell, line reg.Register
 	if size > 1 {
 		cell, line = next(window, 1), next(window, size)
@@ -32,11 +32,11 @@ func eachWindow(size int, backwards bool, body func(result Mem, each values)) {
 			corner, result := next(cells, 0), next(cells, 1)
 			ADDQ(Imm(8), cells)
 			LEAQ(Mem{Base: fine, Index: corner, Scale: 4}, corner)
-			body(Mem{Base: coarse, Index: result, Scale: 4}, func(body func(value, mark Mem)) {
+			body(Mem{Base: coarse, Index: result, Scale: 4}, func(body func(value, switchBits Mem)) {
 				if size == 0 {
-					loopWindow(corner, window, marks, backwards, body)
+					loopWindow(corner, window, switches, backwards, body)
 				} else {
-					unrollWindow(size, corner, cell, line, marks, backwards, body)
+					unrollWindow(size, corner, cell, line, switches, backwards, body)
 				}
 			})
 		})
@@ -45,7 +45,7 @@ func eachWindow(size int, backwards bool, body func(result Mem, each values)) {
 	})
 }
 
-func loopWindow(corner, window, marks reg.Register, backwards bool, body func(value, mark Mem)) {
+func loopWindow(corner, window, switches reg.Register, backwards bool, body func(value, switchBits Mem)) {
 	left := load("nWindow")
 	repeat("value", left, func() {
 		i, offset := GP64(), GP64()
@@ -56,12 +56,12 @@ func loopWindow(corner, window, marks reg.Register, backwards bool, body func(va
 			SUBQ(left, i)
 		}
 		MOVLQSX(Mem{Base: window, Index: i, Scale: 4}, offset)
-		body(Mem{Base: corner, Index: offset, Scale: 4}, Mem{Base: marks, Index: i, Scale: 2})
+		body(Mem{Base: corner, Index: offset, Scale: 4}, Mem{Base: switches, Index: i, Scale: 2})
 	})
-	LEAQ(Mem{Base: marks, Index: load("nWindow"), Scale: 2}, marks)
+	LEAQ(Mem{Base: switches, Index: load("nWindow"), Scale: 2}, switches)
 }
 
-func unrollWindow(size int, corner, cell, line, marks reg.Register, backwards bool, body func(value, mark Mem)) {
+func unrollWindow(size int, corner, cell, line, switches reg.Register, backwards bool, body func(value, switchBits Mem)) {
 	var values []Mem
 	for y := range size {
 		start := corner
@@ -79,9 +79,9 @@ func unrollWindow(size int, corner, cell, line, marks reg.Register, backwards bo
 		order = slices.Backward(values)
 	}
 	for i, value := range order {
-		body(value, Mem{Base: marks, Disp: 2 * i})
+		body(value, Mem{Base: switches, Disp: 2 * i})
 	}
-	ADDQ(Imm(uint64(2*len(values))), marks)
+	ADDQ(Imm(uint64(2*len(values))), switches)
 }
 
 func poolName(kind, pass string, size int, s isa) (name, meaning string) {
@@ -104,16 +104,16 @@ func (s isa) pool(kind string, size int) string {
 		} else {
 			s.zero(4)
 		}
-		each(func(src, mark Mem) {
+		each(func(src, switchBits Mem) {
 			VMULPS(src, sign, value)
 			if s.lanes == 16 {
 				VCMPPS(Imm(greater), bar, value, reg.K1)
-				KMOVW(reg.K1, mark)
+				KMOVW(reg.K1, switchBits)
 			} else {
 				bits := GP32()
 				VCMPPS(Imm(greater), bar, value, s.vector(5))
 				VMOVMSKPS(s.vector(5), bits)
-				MOVW(bits.As16(), mark)
+				MOVW(bits.As16(), switchBits)
 			}
 			if kind == "max" {
 				VMAXPS(value, result, result)
@@ -142,12 +142,12 @@ func (s isa) spread(kind string, size int) string {
 	eachWindow(size, true, func(src Mem, each values) {
 		VMULPS(src, scale, gradient)
 		s.zero(5)
-		each(func(dst, mark Mem) {
+		each(func(dst, switchBits Mem) {
 			if s.lanes == 16 {
-				KMOVW(mark, reg.K1)
+				KMOVW(switchBits, reg.K1)
 				VMOVAPS_Z(gradient, reg.K1, share)
 			} else {
-				VPBROADCASTW(mark, share)
+				VPBROADCASTW(switchBits, share)
 				VPAND(bits, share, share)
 				VPCMPEQD(bits, share, share)
 				VANDPS(gradient, share, share)

@@ -9,12 +9,12 @@ import (
 // stands for any window.
 const unrolled = 3
 
-// values runs a body with the address of each value in a window and of its mark.
-type values func(body func(value, mark register))
+// values runs a body with the address of each value in a window and of its switch bits.
+type values func(body func(value, switchBits register))
 
 // eachWindow runs body for each window, with the address of its result.
 func eachWindow(size int, backwards bool, body func(result register, each values)) {
-	fine, coarse, marks, window := load("fine"), load("coarse"), load("marks"), load("window")
+	fine, coarse, switches, window := load("fine"), load("coarse"), load("switches"), load("window")
 	fineRow, coarseRow := load("fineRow"), load("coarseRow")
 	var offsets []register
 	for i := range size * size {
@@ -27,11 +27,11 @@ func eachWindow(size int, backwards bool, body func(result register, each values
 			corner, result := nextTwo(cells)
 			emit("ADD %s<<2, %s, %[1]s", corner, fine)
 			emit("ADD %s<<2, %s, %[1]s", result, coarse)
-			body(result, func(body func(value, mark register)) {
+			body(result, func(body func(value, switchBits register)) {
 				if size == 0 {
-					loopWindow(corner, window, marks, backwards, body)
+					loopWindow(corner, window, switches, backwards, body)
 				} else {
-					unrollWindow(offsets, corner, marks, backwards, body)
+					unrollWindow(offsets, corner, switches, backwards, body)
 				}
 			})
 		})
@@ -40,11 +40,11 @@ func eachWindow(size int, backwards bool, body func(result register, each values
 	})
 }
 
-func loopWindow(corner, window, marks register, backwards bool, body func(value, mark register)) {
+func loopWindow(corner, window, switches register, backwards bool, body func(value, switchBits register)) {
 	count := load("nWindow")
 	left := copyOf(count)
 	repeat("value", left, func() {
-		i, value, mark := take(), take(), take()
+		i, value, switchBits := take(), take(), take()
 		if backwards {
 			emit("SUB $1, %s, %s", left, i)
 		} else {
@@ -52,28 +52,28 @@ func loopWindow(corner, window, marks register, backwards bool, body func(value,
 		}
 		emit("MOVW (%s)(%s<<2), %s", window, i, value)
 		emit("ADD %s<<2, %s, %[1]s", value, corner)
-		emit("ADD %s<<1, %s, %s", i, marks, mark)
-		body(value, mark)
+		emit("ADD %s<<1, %s, %s", i, switches, switchBits)
+		body(value, switchBits)
 	})
-	emit("ADD %s<<1, %s", count, marks)
+	emit("ADD %s<<1, %s", count, switches)
 }
 
-func unrollWindow(offsets []register, corner, marks register, backwards bool, body func(value, mark register)) {
+func unrollWindow(offsets []register, corner, switches register, backwards bool, body func(value, switchBits register)) {
 	order := slices.All(offsets)
 	if backwards {
 		order = slices.Backward(offsets)
 	}
-	value, mark := take(), take()
+	value, switchBits := take(), take()
 	for i, offset := range order {
 		if i == 0 {
-			body(corner, marks)
+			body(corner, switches)
 			continue
 		}
 		emit("ADD %s<<2, %s, %s", offset, corner, value)
-		emit("ADD $%d, %s, %s", 2*i, marks, mark)
-		body(value, mark)
+		emit("ADD $%d, %s, %s", 2*i, switches, switchBits)
+		body(value, switchBits)
 	}
-	emit("ADD $%d, %s", 2*len(offsets), marks)
+	emit("ADD $%d, %s", 2*len(offsets), switches)
 }
 
 func poolName(kind, pass string, size int) (name, meaning string) {
@@ -110,7 +110,7 @@ func pool(kind string, size int) string {
 			} else {
 				result.zero()
 			}
-			each(func(src, mark register) {
+			each(func(src, switchBits register) {
 				value.load(src, 0)
 				op("FMUL", value, value, sign)
 				op("FCMGT", above, value, bar)
@@ -118,7 +118,7 @@ func pool(kind string, size int) string {
 				emit("VUZP1 V%d.H8, V%d.H8, V%[2]d.H8", high, low)
 				emit("VAND V%d.B16, V%d.B16, V%[2]d.B16", bits, low)
 				emit("VADDV V%d.H8, V%[1]d", low)
-				emit("VST1 V%d.H[0], (%s)", low, mark)
+				emit("VST1 V%d.H[0], (%s)", low, switchBits)
 				if kind == "max" {
 					op("FMAX", result, result, value)
 				} else {
@@ -148,9 +148,9 @@ func spread(kind string, size int) string {
 			gradient.load(src, 0)
 			op("FMUL", gradient, gradient, scale)
 			subtotal.zero()
-			each(func(dst, mark register) {
+			each(func(dst, switchBits register) {
 				for _, half := range share.halves() {
-					emit("VLD1R (%s), [V%d.H8]", mark, half)
+					emit("VLD1R (%s), [V%d.H8]", switchBits, half)
 				}
 				op("CMTST", share, share, bits)
 				op("AND", share, share, gradient)
