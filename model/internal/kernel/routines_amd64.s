@@ -157,9 +157,11 @@ step:
 	VMOVUPS          Z0, (SI)
 	DECQ             BX
 	JNZ              sum
-	IMUL3Q           $0x01, x_aRow+56(FP), DX
+	MOVQ             x_aRow+56(FP), DX
+	IMUL3Q           $0x01, DX, DX
 	ADDQ             DX, x_a+0(FP)
-	IMUL3Q           $0x01, x_cRow+88(FP), DX
+	MOVQ             x_cRow+88(FP), DX
+	IMUL3Q           $0x01, DX, DX
 	ADDQ             DX, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -222,9 +224,11 @@ step:
 	VMOVUPS          Z1, (DI)
 	DECQ             SI
 	JNZ              sum
-	IMUL3Q           $0x02, x_aRow+56(FP), BX
+	MOVQ             x_aRow+56(FP), BX
+	IMUL3Q           $0x02, BX, BX
 	ADDQ             BX, x_a+0(FP)
-	IMUL3Q           $0x02, x_cRow+88(FP), BX
+	MOVQ             x_cRow+88(FP), BX
+	IMUL3Q           $0x02, BX, BX
 	ADDQ             BX, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -293,9 +297,11 @@ step:
 	VMOVUPS          Z2, (DI)
 	DECQ             SI
 	JNZ              sum
-	IMUL3Q           $0x03, x_aRow+56(FP), BX
+	MOVQ             x_aRow+56(FP), BX
+	IMUL3Q           $0x03, BX, BX
 	ADDQ             BX, x_a+0(FP)
-	IMUL3Q           $0x03, x_cRow+88(FP), BX
+	MOVQ             x_cRow+88(FP), BX
+	IMUL3Q           $0x03, BX, BX
 	ADDQ             BX, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -370,9 +376,11 @@ step:
 	VMOVUPS          Z3, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x04, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x04, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x04, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x04, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -453,9 +461,11 @@ step:
 	VMOVUPS          Z4, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x05, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x05, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x05, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x05, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -545,9 +555,11 @@ step:
 	VMOVUPS          Z5, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x06, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x06, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x06, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x06, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -643,9 +655,11 @@ step:
 	VMOVUPS          Z6, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x07, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x07, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x07, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x07, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -747,9 +761,11 @@ step:
 	VMOVUPS          Z7, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x08, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x08, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x08, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x08, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -857,9 +873,11 @@ step:
 	VMOVUPS          Z8, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x09, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x09, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x09, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x09, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -973,9 +991,11 @@ step:
 	VMOVUPS          Z9, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x0a, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x0a, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x0a, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x0a, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -1098,9 +1118,11 @@ step:
 	VMOVUPS          Z10, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x0b, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x0b, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x0b, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x0b, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -1229,9 +1251,11 @@ step:
 	VMOVUPS          Z11, (R8)
 	DECQ             DI
 	JNZ              sum
-	IMUL3Q           $0x0c, x_aRow+56(FP), SI
+	MOVQ             x_aRow+56(FP), SI
+	IMUL3Q           $0x0c, SI, SI
 	ADDQ             SI, x_a+0(FP)
-	IMUL3Q           $0x0c, x_cRow+88(FP), SI
+	MOVQ             x_cRow+88(FP), SI
+	IMUL3Q           $0x0c, SI, SI
 	ADDQ             SI, x_c+16(FP)
 	DECQ             x_tiles+104(FP)
 	JNZ              tile
@@ -1294,9 +1318,11 @@ step:
 	VMOVUPS      Z1, 64(SI)
 	DECQ         BX
 	JNZ          sum
-	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	MOVQ         x_aRow+56(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_a+0(FP)
-	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	MOVQ         x_cRow+88(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -1370,9 +1396,11 @@ step:
 	VMOVUPS      Z3, 64(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -1457,9 +1485,11 @@ step:
 	VMOVUPS      Z5, 64(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -1555,9 +1585,11 @@ step:
 	VMOVUPS      Z7, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -1664,9 +1696,11 @@ step:
 	VMOVUPS      Z9, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -1787,9 +1821,11 @@ step:
 	VMOVUPS      Z11, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -1921,9 +1957,11 @@ step:
 	VMOVUPS      Z13, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x07, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x07, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x07, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x07, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -2066,9 +2104,11 @@ step:
 	VMOVUPS      Z15, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x08, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x08, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x08, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x08, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -2222,9 +2262,11 @@ step:
 	VMOVUPS      Z17, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x09, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x09, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x09, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x09, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -2389,9 +2431,11 @@ step:
 	VMOVUPS      Z19, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x0a, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x0a, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x0a, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x0a, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -2570,9 +2614,11 @@ step:
 	VMOVUPS      Z21, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x0b, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x0b, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x0b, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x0b, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -2762,9 +2808,11 @@ step:
 	VMOVUPS      Z23, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x0c, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x0c, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x0c, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x0c, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -2832,9 +2880,11 @@ step:
 	VMOVUPS      Z2, 128(SI)
 	DECQ         BX
 	JNZ          sum
-	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	MOVQ         x_aRow+56(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_a+0(FP)
-	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	MOVQ         x_cRow+88(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -2917,9 +2967,11 @@ step:
 	VMOVUPS      Z5, 128(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -3017,9 +3069,11 @@ step:
 	VMOVUPS      Z8, 128(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -3132,9 +3186,11 @@ step:
 	VMOVUPS      Z11, 128(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -3262,9 +3318,11 @@ step:
 	VMOVUPS      Z14, 128(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -3410,9 +3468,11 @@ step:
 	VMOVUPS      Z17, 128(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -3573,9 +3633,11 @@ step:
 	VMOVUPS      Z20, 128(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x07, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x07, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x07, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x07, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -3751,9 +3813,11 @@ step:
 	VMOVUPS      Z23, 128(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x08, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x08, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x08, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x08, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -3944,9 +4008,11 @@ step:
 	VMOVUPS      Z26, 128(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x09, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x09, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x09, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x09, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -4019,9 +4085,11 @@ step:
 	VMOVUPS      Z3, 192(SI)
 	DECQ         BX
 	JNZ          sum
-	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	MOVQ         x_aRow+56(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_a+0(FP)
-	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	MOVQ         x_cRow+88(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -4113,9 +4181,11 @@ step:
 	VMOVUPS      Z7, 192(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -4226,9 +4296,11 @@ step:
 	VMOVUPS      Z11, 192(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -4358,9 +4430,11 @@ step:
 	VMOVUPS      Z15, 192(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -4509,9 +4583,11 @@ step:
 	VMOVUPS      Z19, 192(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -4682,9 +4758,11 @@ step:
 	VMOVUPS      Z23, 192(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -5983,9 +6061,11 @@ step:
 	VMOVUPS      Y0, (SI)
 	DECQ         BX
 	JNZ          sum
-	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	MOVQ         x_aRow+56(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_a+0(FP)
-	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	MOVQ         x_cRow+88(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6050,9 +6130,11 @@ step:
 	VMOVUPS      Y1, (DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6124,9 +6206,11 @@ step:
 	VMOVUPS      Y2, (DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6205,9 +6289,11 @@ step:
 	VMOVUPS      Y3, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6293,9 +6379,11 @@ step:
 	VMOVUPS      Y4, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6391,9 +6479,11 @@ step:
 	VMOVUPS      Y5, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6496,9 +6586,11 @@ step:
 	VMOVUPS      Y6, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x07, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x07, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x07, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x07, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6608,9 +6700,11 @@ step:
 	VMOVUPS      Y7, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x08, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x08, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x08, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x08, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6727,9 +6821,11 @@ step:
 	VMOVUPS      Y8, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x09, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x09, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x09, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x09, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6853,9 +6949,11 @@ step:
 	VMOVUPS      Y9, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x0a, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x0a, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x0a, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x0a, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -6989,9 +7087,11 @@ step:
 	VMOVUPS      Y10, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x0b, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x0b, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x0b, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x0b, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7132,9 +7232,11 @@ step:
 	VMOVUPS      Y11, (R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x0c, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x0c, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x0c, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x0c, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7197,9 +7299,11 @@ step:
 	VMOVUPS      Y1, 32(SI)
 	DECQ         BX
 	JNZ          sum
-	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	MOVQ         x_aRow+56(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_a+0(FP)
-	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	MOVQ         x_cRow+88(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7273,9 +7377,11 @@ step:
 	VMOVUPS      Y3, 32(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7360,9 +7466,11 @@ step:
 	VMOVUPS      Y5, 32(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7458,9 +7566,11 @@ step:
 	VMOVUPS      Y7, 32(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7567,9 +7677,11 @@ step:
 	VMOVUPS      Y9, 32(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x05, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x05, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x05, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7690,9 +7802,11 @@ step:
 	VMOVUPS      Y11, 32(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x06, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x06, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x06, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7760,9 +7874,11 @@ step:
 	VMOVUPS      Y2, 64(SI)
 	DECQ         BX
 	JNZ          sum
-	IMUL3Q       $0x01, x_aRow+56(FP), DX
+	MOVQ         x_aRow+56(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_a+0(FP)
-	IMUL3Q       $0x01, x_cRow+88(FP), DX
+	MOVQ         x_cRow+88(FP), DX
+	IMUL3Q       $0x01, DX, DX
 	ADDQ         DX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7845,9 +7961,11 @@ step:
 	VMOVUPS      Y5, 64(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x02, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x02, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x02, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -7945,9 +8063,11 @@ step:
 	VMOVUPS      Y8, 64(DI)
 	DECQ         SI
 	JNZ          sum
-	IMUL3Q       $0x03, x_aRow+56(FP), BX
+	MOVQ         x_aRow+56(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_a+0(FP)
-	IMUL3Q       $0x03, x_cRow+88(FP), BX
+	MOVQ         x_cRow+88(FP), BX
+	IMUL3Q       $0x03, BX, BX
 	ADDQ         BX, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile
@@ -8060,9 +8180,11 @@ step:
 	VMOVUPS      Y11, 64(R8)
 	DECQ         DI
 	JNZ          sum
-	IMUL3Q       $0x04, x_aRow+56(FP), SI
+	MOVQ         x_aRow+56(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_a+0(FP)
-	IMUL3Q       $0x04, x_cRow+88(FP), SI
+	MOVQ         x_cRow+88(FP), SI
+	IMUL3Q       $0x04, SI, SI
 	ADDQ         SI, x_c+16(FP)
 	DECQ         x_tiles+104(FP)
 	JNZ          tile

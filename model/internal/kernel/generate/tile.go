@@ -82,7 +82,8 @@ func (s isa) tile(rows, vectors int) string {
 	// The argument holds the place and the count of tiles, for want of registers.
 	for _, matrix := range []string{"a", "c"} {
 		stride := GP64()
-		IMUL3Q(U8(rows), arg(matrix+"Row"), stride)
+		MOVQ(arg(matrix+"Row"), stride) // go vet misreads IMUL3Q of an argument
+		IMUL3Q(U8(rows), stride, stride)
 		ADDQ(stride, arg(matrix))
 	}
 	DECQ(arg("tiles"))
