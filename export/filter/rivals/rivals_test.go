@@ -103,7 +103,7 @@ func contests(tb testing.TB, keys, strangers [][]byte) map[string][]contender {
 	againstBloom := []contender{bitsAndBlooms(keys, single.rate(strangers)), single, batch}
 	fuse, fuseBatch := binaryFuse(tb, keys)
 	single, batch = tuned(tb, keys, 1.0/256)
-	return map[string][]contender{"bloom": againstBloom, "fuse8": {fuse, fuseBatch, single, batch}}
+	return map[string][]contender{"bloom": againstBloom, "fuse8": {fuse, fuseBatch, single, batch}, "fuse8-batch": {fuseBatch, batch}}
 }
 
 // The comparison is fair only if nobody loses keys or has an easier rate.
@@ -121,51 +121,65 @@ func TestContestsAreFair(t *testing.T) {
 	}
 }
 
-// BenchmarkLookup answers a whole set of queries in each iteration, and reports each
-// filter's speed as a multiple of its rival's.
+// A filter answers turnKeys queries in a turn, enough to fill the cache with its
+// own table. It takes turns with its rival, so that both meet the same machine.
+const turnKeys, turns = 1_000_000, 3
+
+// BenchmarkLookup reports each filter's speed as a multiple of its rival's.
 func BenchmarkLookup(b *testing.B) {
-	keys, strangers := filterbench.URLs(0, *keyCount), filterbench.URLs(*keyCount, 2**keyCount)
-	mixed, random := slices.Clone(keys), rand.New(rand.NewPCG(1, 2))
+	keys := filterbench.URLs(0, *keyCount)
+	present := keys[:min(len(keys), turns*turnKeys)]
+	strangers := filterbench.URLs(len(keys), len(keys)+len(present))
+	mixed, random := slices.Clone(present), rand.New(rand.NewPCG(1, 2))
 	for i := range mixed {
 		if random.IntN(2) == 0 {
 			mixed[i] = strangers[i]
 		}
 	}
-	sets := map[string][][]byte{"present": keys, "mixed": mixed, "absent": strangers}
+	sets := map[string][][]byte{"present": present, "mixed": mixed, "absent": strangers}
 	groups := contests(b, keys, strangers)
-	for _, rival := range []string{"bloom", "fuse8"} {
-		rivalTime := map[string]float64{}
-		for _, c := range groups[rival] {
+	for _, name := range []string{"bloom", "fuse8", "fuse8-batch"} {
+		rival := groups[name][0]
+		rivalRate := rival.rate(strangers)
+		for _, c := range groups[name][1:] {
 			rate := c.rate(strangers)
 			for _, set := range []string{"present", "mixed", "absent"} {
-				b.Run(rival+"/"+c.name+"/"+set, func(b *testing.B) {
-					each := timeLookups(b, c, sets[set])
-					if c.name == rival {
-						rivalTime[set] = each
+				b.Run(name+"/"+c.name+"/"+set, func(b *testing.B) {
+					var theirs, ours []float64
+					for b.Loop() {
+						for turn := range slices.Chunk(sets[set], turnKeys) {
+							theirs, ours = rival.time(theirs, turn), c.time(ours, turn)
+						}
 					}
 					b.ReportMetric(0, "ns/op")
-					b.ReportMetric(each, "ns/key")
-					b.ReportMetric(rivalTime[set]/each, "x-rival")
-					b.ReportMetric(float64(c.bits)/float64(len(keys)), "bits/key")
-					b.ReportMetric(100*rate, "%false")
+					b.ReportMetric(median(theirs)/median(ours), "x-rival")
+					c.report(b, "", median(ours), rate, len(keys))
+					rival.report(b, "rival-", median(theirs), rivalRate, len(keys))
 				})
 			}
 		}
 	}
 }
 
-// timeLookups returns the time for a key in the median stretch of queries, which
-// other work on the machine hardly moves.
-func timeLookups(b *testing.B, c contender, queries [][]byte) (nanosecondsEach float64) {
+func (c contender) report(b *testing.B, prefix string, nanoseconds, rate float64, keys int) {
+	b.ReportMetric(nanoseconds, prefix+"ns/key")
+	b.ReportMetric(float64(c.bits)/float64(keys), prefix+"bits/key")
+	b.ReportMetric(100*rate, prefix+"%false")
+}
+
+// time appends the nanoseconds for a key in each stretch of queries. Other work on
+// the machine hardly moves their median.
+func (c contender) time(times []float64, queries [][]byte) []float64 {
 	found := make([]bool, 1024)
-	var times []float64
-	for b.Loop() {
-		for stretch := range slices.Chunk(queries, len(found)) {
-			start := time.Now()
-			c.has(found, stretch)
-			times = append(times, float64(time.Since(start))/float64(len(stretch)))
-		}
+	for stretch := range slices.Chunk(queries, len(found)) {
+		start := time.Now()
+		c.has(found, stretch)
+		times = append(times, float64(time.Since(start))/float64(len(stretch)))
 	}
-	slices.Sort(times)
-	return times[len(times)/2]
+	return times
+}
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return values[len(values)/2]
 }

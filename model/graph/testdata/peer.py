@@ -4,6 +4,7 @@ Reads one JSON request a line and answers each with the median seconds of a
 step, in the fastest of the settings that it tries.
 """
 import json
+import math
 import statistics
 import sys
 import time
@@ -11,7 +12,7 @@ import time
 import torch
 from torch import nn
 
-CONV, MAXPOOL, AVGPOOL, DENSE = range(4)
+CONV, MAXPOOL, AVGPOOL, DENSE, PERIODIC, BINS = range(6)
 
 
 class CReLU(nn.Module):
@@ -19,10 +20,33 @@ class CReLU(nn.Module):
         return torch.cat((x, -x), 1).relu_()
 
 
+class Embedding(nn.Module):
+    """Each cell's waves, in radians, and one batched product for all cells' maps."""
+
+    def __init__(self, cells, waves, maps, bins):
+        super().__init__()
+        self.frequency, self.phase = (nn.Parameter(torch.randn(cells, 1, waves)) for _ in range(2))
+        self.maps = nn.Parameter(torch.randn(cells, waves, maps) / math.sqrt(waves))
+        self.bins = bins
+
+    def forward(self, grids):
+        rows, _, side, _ = grids.shape
+        x = grids.reshape(rows, -1).t().contiguous().unsqueeze(2)
+        angles = torch.addcmul(self.phase, x, self.frequency)
+        if self.bins:
+            angles = nn.functional.hardtanh(angles, -math.pi / 2, math.pi / 2)
+        # The value itself joins the first wave.
+        cells = torch.baddbmm(x * self.maps[:, :1], angles.sin(), self.maps)
+        return cells.permute(1, 2, 0).reshape(rows, -1, side, side)
+
+
 def build(request):
     layers = []
     for stage in request["Stages"]:
         kind, size, units, channels = (stage[k] for k in ("Kind", "Size", "Units", "InChannels"))
+        if kind in (PERIODIC, BINS):
+            layers.append(Embedding(stage["InSide"] ** 2, size, units, kind == BINS))
+            continue
         if kind in (MAXPOOL, AVGPOOL):
             if size > 1:
                 layers.append((nn.MaxPool2d if kind == MAXPOOL else nn.AvgPool2d)(size))
@@ -45,7 +69,10 @@ def median_step(request, layout):
     net = build(request).to(memory_format=layout)
     inputs = torch.randn(batch, 1, side, side).to(memory_format=layout)
     targets = torch.randint(2, (batch,))
-    adam = torch.optim.Adam(net.parameters(), foreach=True)
+    try:
+        adam = torch.optim.Adam(net.parameters(), fused=True)
+    except RuntimeError:  # older versions fuse it only on a GPU
+        adam = torch.optim.Adam(net.parameters(), foreach=True)
     times = []
     while len(times) < request["Steps"] or sum(times[1:]) < request["Seconds"]:
         start = time.perf_counter()
@@ -61,5 +88,7 @@ torch.set_flush_denormal(True)
 torch.manual_seed(1)
 print(torch.__version__, flush=True)
 for line in sys.stdin:
-    layouts = (torch.contiguous_format, torch.channels_last)
-    print(min(median_step(json.loads(line), layout) for layout in layouts), flush=True)
+    request, layouts = json.loads(line), [torch.contiguous_format]
+    if any(stage["Kind"] in (CONV, MAXPOOL, AVGPOOL) for stage in request["Stages"]):
+        layouts.append(torch.channels_last)
+    print(min(median_step(request, layout) for layout in layouts), flush=True)
