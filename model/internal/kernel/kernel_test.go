@@ -133,7 +133,7 @@ func TestMomentsAndAffineMatchTwins(t *testing.T) {
 
 func TestTransposeMatchesTwin(t *testing.T) {
 	againstTwin(t, 0, func(s *Set, a *arena) {
-		rows, columns := 1+a.IntN(40), 8*(1+a.IntN(4))
+		rows, columns := 1+a.IntN(40), 8*(1+a.IntN(4))-a.IntN(4)/3
 		dstRow, srcRow := rows+a.IntN(3), columns+a.IntN(3)
 		s.Transpose(a.floats((columns-1)*dstRow+rows), a.floats((rows-1)*srcRow+columns), rows, columns, dstRow, srcRow)
 	})

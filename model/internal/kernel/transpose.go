@@ -5,11 +5,11 @@ type transposeArgs struct {
 	rows, columns, dstRow, srcRow int
 }
 
-// Transpose copies the rows×columns matrix src to dst, transposed. columns is a
-// multiple of 8.
+// Transpose copies the rows×columns matrix src to dst, transposed. It is
+// fastest if columns is a multiple of 8.
 func (s *Set) Transpose(dst, src []float32, rows, columns, dstRow, srcRow int) {
 	const block = 8
-	if s.asm == nil || rows < block {
+	if s.asm == nil || rows < block || columns%block != 0 {
 		transposeGo(dst, src, rows, columns, dstRow, srcRow)
 		return
 	}

@@ -136,27 +136,22 @@ func (e *embedding) draw(random *rand.Rand) []float32 {
 	return canonical
 }
 
-// embeddingBackward is what an embedding needs for its gradients.
+// embeddingBackward is what an embedding needs for its gradients. Both products
+// have the waves along their vectors, which a few channels would not fill.
 type embeddingBackward struct {
 	*embedding
 	toWaves, toMaps kernel.Plan
 	wavePanels      []panel
-	transposed      []float32 // a line's maps, as [cell][columns][width]
-	// used is 1 for each column that is a channel.
-	used, zeros []float32
+	// A line's maps and their gradient, as [cell][columns][width].
+	transposed, transposedGradient []float32
 }
 
 func newEmbeddingBackward(e *embedding) *embeddingBackward {
-	b := &embeddingBackward{
-		embedding: e, wavePanels: panels(e.set, e.Size), transposed: kernel.Floats(e.InSide * e.columns * e.width),
-		used: kernel.Floats(e.columns), zeros: kernel.Floats(e.columns),
-	}
+	size := e.InSide * e.columns * e.width
+	b := &embeddingBackward{embedding: e, wavePanels: panels(e.set, e.Size), transposed: kernel.Floats(size), transposedGradient: kernel.Floats(size)}
 	for x := range e.InSide {
 		b.toWaves.Add(x*e.width, x*e.out.cell(), x*e.columns)
-		b.toMaps.Add(x*e.Size, x*e.width, x*e.out.cell())
-	}
-	for c := range e.Units {
-		b.used[c] = 1
+		b.toMaps.Add(x*e.columns, x*e.out.cell(), x*e.width)
 	}
 	return b
 }
@@ -168,8 +163,8 @@ func (b *embeddingBackward) differentiate(gradient, x, dy, params, h []float32, 
 		BUnit: b.width, BStep: b.width, CUnit: 1, CRow: b.scratch(),
 	}
 	toMaps := kernel.Product{
-		Plan: &b.toMaps, A: h, Rows: b.Size, Depth: rows, ARow: 1, AStep: b.scratch(),
-		BUnit: 1, BStep: b.out.Row(), CUnit: b.columns, CRow: b.columns,
+		Plan: &b.toMaps, Rows: b.Units, Depth: rows, ARow: 1, AStep: b.out.Row(),
+		BUnit: 1, BStep: b.scratch(), CUnit: b.width, CRow: b.width,
 	}
 	for y := range b.InSide {
 		maps, _, _ := b.line(params, y)
@@ -184,12 +179,12 @@ func (b *embeddingBackward) differentiate(gradient, x, dy, params, h []float32, 
 		dMaps, dFrequencies, dPhases := b.line(gradient, y)
 		waves := b.waves(h, x, params, y, rows)
 		b.set.Unwave(&waves, dFrequencies, dPhases)
-		for _, panel := range b.panels {
-			toMaps.B, toMaps.C, toMaps.Columns = line[panel.first:], dMaps[panel.first:], panel.columns
+		for _, panel := range b.wavePanels {
+			toMaps.A, toMaps.B, toMaps.C, toMaps.Columns = line, h[panel.first:], b.transposedGradient[panel.first:], panel.columns
 			b.set.Multiply(&toMaps)
 		}
-	}
-	if b.out.spill > 0 { // the columns that pad a vector have read the next cell
-		b.set.Affine(kernel.Grid{Rows: 1, Cells: b.cells() * b.Size, Channels: b.columns}, gradient, gradient, b.used, gradient, b.zeros, b.zeros)
+		for cell := range b.InSide {
+			b.set.Transpose(dMaps[cell*b.Size*b.columns:], b.transposedGradient[cell*b.columns*b.width:], b.columns, b.Size, b.columns, b.width)
+		}
 	}
 }

@@ -24,7 +24,11 @@ type Trainer struct {
 	random      *rand.Rand
 	order       []int
 	step, steps int
+	swaps       []swap
 }
+
+// swap is a cell of the batch, and the cell of the data that replaces it.
+type swap struct{ to, from int }
 
 // NewTrainer returns a trainer for the given number of epochs. It must be closed.
 func (p *Problem) NewTrainer(architecture model.Architecture, r Recipe, epochs int, seed uint64) (*Trainer, error) {
@@ -96,8 +100,13 @@ func (t *Trainer) swapCells() {
 	// The gaps between swapped cells are geometric: one draw a swap, not one a cell.
 	scale := -1 / math.Log1p(-t.recipe.Swap)
 	gap := func() int { return int(t.random.ExpFloat64() * scale) }
-	for at := gap(); at < len(t.batch.Inputs); at += 1 + gap() {
-		t.batch.Inputs[at] = t.data.Inputs[t.random.IntN(t.data.Rows())*cells+at%cells]
+	t.swaps = t.swaps[:0]
+	for at, rows := gap(), t.data.Rows(); at < len(t.batch.Inputs); at += 1 + gap() {
+		t.swaps = append(t.swaps, swap{at, t.random.IntN(rows)*cells + at%cells})
+	}
+	// Most of these reads miss the cache. In a loop of their own, they wait together.
+	for _, s := range t.swaps {
+		t.batch.Inputs[s.to] = t.data.Inputs[s.from]
 	}
 }
 
