@@ -123,12 +123,12 @@ func isPrefix(text string) bool {
 	return err == nil
 }
 
-// A list is refused if over half of its lines are not understood, or over a
-// quarter and at least manyLines.
-const manyLines = 10
+// A list is refused if the lines that are not understood are over half of all and
+// more than a title has, or over a quarter and many.
+const titleLines, manyLines = 2, 10
 
 func (s *ruleSink) end() error {
-	if bad, lines := s.misread.Skipped, s.file.Read+s.file.Skipped; s.file.Read > 0 && (2*bad > lines || 4*bad > lines && bad >= manyLines) {
+	if bad, lines := s.misread.Skipped, s.file.Read+s.file.Skipped; s.file.Read > 0 && (2*bad > lines && bad > titleLines || 4*bad > lines && bad >= manyLines) {
 		first := s.misread.Reasons[0]
 		return fmt.Errorf("read as %s, %d of its %d lines are not understood, so it is not used; line %d: %s",
 			describeFormat(s.file.Format), bad, lines, first.Line, first.Cause)

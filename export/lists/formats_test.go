@@ -30,7 +30,7 @@ func TestPlainLists(t *testing.T) {
 			blocked: "a.test:443 c.test:443", unlisted: "b.test:443 d.test:443 www.a.test:443 a.test/page", notice: "#fragment, which no request has, cover the home page and a CONNECT to its host (1, first on line 3)",
 		},
 		"a few bad lines":  {block: one("a.test\nb.test\nlocal=/c.test/\nads*.d.test\ne.test"), blocked: "a.test", notice: "3 read, 2 skipped"},
-		"mostly bad lines": {block: one("a.test\nnot this\nnor this\n"), err: "2 of its 3 lines are not understood"},
+		"mostly bad lines": {block: one("a.test\nnot this\nnor this\nor this"), err: "3 of its 4 lines are not understood"},
 		"a third bad":      {block: one(strings.Repeat("a.test\nb.test\nkey=/value/\n", 10)), err: "10 of its 30 lines"},
 		"log":              {block: one(`192.0.2.1 - - [23/Dec/2026:04:00:01 +0000] "GET http://a.test/ HTTP/1.1" 200 1`), err: "server's log"},
 		"named.conf":       {block: one(`zone "a.test" { type master; file "/etc/bind/null"; };`), err: "named.conf"},

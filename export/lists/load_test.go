@@ -150,3 +150,25 @@ func FuzzLoad(f *testing.F) {
 		}
 	})
 }
+
+// BenchmarkLoad reads a million lines of each format.
+func BenchmarkLoad(b *testing.B) {
+	for name, layout := range map[string]string{
+		"hosts-and-pages": "host%d.test\nhttps://page%[1]d.test/account/verify?id=%[1]d\n",
+		"hosts-file":      "0.0.0.0 a%d.test\n0.0.0.0 b%[1]d.test\n",
+		"adblock":         "||a%d.test^\n||b.test/files/%[1]d.exe^$all\n",
+		"rpz":             "a%d.test CNAME .\n*.a%[1]d.test CNAME .\n",
+	} {
+		b.Run(name, func(b *testing.B) {
+			var text strings.Builder
+			for n := range 500_000 {
+				fmt.Fprintf(&text, layout, n)
+			}
+			cfg := lists.Config{Block: write(b, text.String())}
+			for b.Loop() {
+				_, err := lists.Load(b.Context(), cfg)
+				must(b, err)
+			}
+		})
+	}
+}

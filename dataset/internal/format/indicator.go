@@ -143,13 +143,12 @@ func (t *table) findIndicators(rows [][]cell) (value, kind int) {
 	return value, kind
 }
 
-// appendIndicators reads a row of such a table.
-func (t *table) appendIndicators(rows []Row, cells []cell) []Row {
-	var why problem
+// withdrawal returns why a row's flags withdraw it, or "".
+func (t *table) withdrawal(cells []cell) (why problem) {
 	for _, i := range t.flags {
 		if i < len(cells) && why == "" {
 			why = withdrawal(t.folded[i], cells[i].text)
 		}
 	}
-	return appendIndicatorRows(rows, typeOf(cells[t.kind].text), cells[t.url].text, why)
+	return why
 }

@@ -33,7 +33,7 @@ func ReadStrictly(stream *input.Stream, sink Sink) (string, error) {
 			row.Err = lineTooLong
 		} else if cell := nextCell(text, 0, ',', '"'); cell.quoted && cell.end == len(text) {
 			row.URL = cell.text
-		} else if entry := plainRow(text); entry.URL != text && entry.Err == nil && looksLikeURL(entry.URL) {
+		} else if entry := plainRow(text); entry.URL != text && looksLikeURL(entry.URL) {
 			row.URL, row.Written = entry.URL, text
 		}
 		if err := sink.Row(row); err != nil {

@@ -109,7 +109,9 @@ func (t *table) appendEntries(rows []Row, row Row, cells []cell) []Row {
 	case t.kind >= len(cells) || t.kind >= 0 && t.url >= len(cells):
 		row = Row{URL: row.URL, Err: tooFewCells}
 	case t.kind >= 0:
-		return t.appendIndicators(rows, cells)
+		return appendIndicatorRows(rows, typeOf(cells[t.kind].text), cells[t.url].text, t.withdrawal(cells))
+	case t.feed == misp && t.withdrawal(cells) != "":
+		row = inert(row.URL, t.withdrawal(cells))
 	case row.Values == nil && strings.Contains(row.URL, "\n"):
 		for line := range strings.Lines(row.URL) {
 			rows = append(rows, urlRow(strings.TrimSpace(line)))

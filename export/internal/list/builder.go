@@ -48,14 +48,14 @@ type Builder struct {
 func (b *Builder) File(name string, action Action) {
 	if b.set == nil {
 		b.set, b.originAt = &Set{spellings: map[entry]string{}}, map[origin]uint16{}
-		b.set.origins = []origin{{meaning: meaning{shape: prefixSignpost}}, {meaning: meaning{shape: patternSignpost}}}
+		b.set.origins = []origin{{meaning: meaning{shape: closedSignpost}}, {meaning: meaning{shape: patternSignpost}}}
 	}
 	b.set.files, b.forms = append(b.set.files, file{name: name, action: action}), 0
 }
 
 // The origins that every Set starts with.
 const (
-	prefixSignpostOrigin = iota
+	closedSignpostOrigin = iota
 	patternSignpostOrigin
 )
 
@@ -140,13 +140,14 @@ func cutPrefixRule(r rule.Rule) (host, path string, end shape) {
 	return host, strings.ToLower(text[len(host):]), end
 }
 
-func (b *Builder) addPrefix(o origin, host, path, text string) error {
-	if o.shape == openPrefix {
-		insert(&b.set.openPaths, len(path))
-	} else {
+func (b *Builder) addPrefix(o origin, host, path, text string) (err error) {
+	signpost := uint16(closedSignpostOrigin)
+	if o.shape != openPrefix {
 		insert(&b.set.closedPaths, len(path))
+	} else if signpost, err = b.intern(origin{meaning: meaning{shape: openSignpost}, length: len(path)}); err != nil {
+		return err
 	}
-	return b.addDigest(o, b.addSignpost(host, prefixSignpostOrigin)+maphash.String(pathSeed, path), host+path, text)
+	return b.addDigest(o, b.addSignpost(host, signpost)+maphash.String(pathSeed, path), host+path, text)
 }
 
 // addSignpost returns the host's digest.

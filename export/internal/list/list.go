@@ -65,9 +65,9 @@ type Set struct {
 	hasPages                    bool
 	// rangeBits holds the lengths of the IPv4 and of the IPv6 ranges.
 	rangeBits [2][]int
-	// openPaths and closedPaths hold the lengths of the paths of prefix rules, in
-	// rising order: of those that end anywhere, and of those that end in "^" or "|".
-	openPaths, closedPaths []int
+	// closedPaths holds the lengths of the paths of the prefixes that end in "^" or
+	// "|", in rising order.
+	closedPaths []int
 }
 
 // Info describes the lists, in the order in which they were given. The slice is
@@ -101,8 +101,10 @@ const (
 	wholePrefix
 	// A pattern is in the patternIndex.
 	pattern
-	// A signpost is no rule. It tells a lookup that a host has prefixes, or patterns.
-	prefixSignpost
+	// A signpost is no rule. It tells a lookup that a host has open prefixes of
+	// one length, closed ones, or patterns.
+	openSignpost
+	closedSignpost
 	patternSignpost
 )
 
@@ -119,6 +121,8 @@ type origin struct {
 	file      int
 	syntax    rule.Syntax
 	badfilter bool
+	// length is that of the paths that an openSignpost points to.
+	length int
 	// An entry is spelled before + what it matched + after, as in "||" +
 	// "example.com" + "^". slash puts back the one before a page's query.
 	before, after string

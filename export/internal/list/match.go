@@ -75,8 +75,10 @@ func (s *Set) appendHostHits(hits []hit, key, host string, hostsOnly bool) []hit
 				case shape == exactHost && at == 0:
 					h.rank++
 					hits = append(hits, h)
-				case shape == prefixSignpost && !hostsOnly:
-					hits = s.appendPrefixHits(hits, key, h)
+				case shape == openSignpost && !hostsOnly:
+					hits = s.appendPrefixHits(hits, key, h, []int{s.origins[origin].length}, false)
+				case shape == closedSignpost && !hostsOnly:
+					hits = s.appendPrefixHits(hits, key, h, s.closedPaths, true)
 				case shape == patternSignpost:
 					hits = s.patterns.appendHits(hits, s.patterns.byHost[suffix], key, hostsOnly)
 				}
@@ -90,26 +92,24 @@ func (s *Set) appendHostHits(hits []hit, key, host string, hostsOnly bool) []hit
 	}
 }
 
-// appendPrefixHits tries the path at each length that some prefix rule has.
-func (s *Set) appendPrefixHits(hits []hit, key string, host hit) []hit {
+// appendPrefixHits tries the path at each of the lengths, which rise.
+func (s *Set) appendPrefixHits(hits []hit, key string, host hit, lengths []int, closed bool) []hit {
 	var room [256]byte
-	path := append(room[:0], key[host.end:]...)
-	for i, c := range path {
-		path[i] = lower[c]
-	}
-	for closed, lengths := range [2][]int{s.openPaths, s.closedPaths} {
-		for _, length := range lengths {
-			if length > len(path) {
-				break
-			}
-			if closed == 1 && length < len(path) && !separator[path[length]] {
-				continue
-			}
-			digest := host.digest + maphash.Bytes(pathSeed, path[:length])
-			for _, origin := range s.digests.find(digest) {
-				if shape := s.origins[origin].shape; (shape != openPrefix) == (closed == 1) && (shape != wholePrefix || length == len(path)) {
-					hits = append(hits, hit{entry{digest, origin}, pathRank + host.rank/2 + length, host.start, host.end + length})
-				}
+	written, folded := key[host.end:], room[:0]
+	for _, length := range lengths {
+		if length > len(written) {
+			break
+		}
+		if closed && length < len(written) && !separator[written[length]] {
+			continue
+		}
+		for _, c := range []byte(written[len(folded):length]) {
+			folded = append(folded, lower[c])
+		}
+		digest := host.digest + maphash.Bytes(pathSeed, folded)
+		for _, origin := range s.digests.find(digest) {
+			if shape := s.origins[origin].shape; (shape != openPrefix) == closed && (shape != wholePrefix || length == len(written)) {
+				hits = append(hits, hit{entry{digest, origin}, pathRank + host.rank/2 + length, host.start, host.end + length})
 			}
 		}
 	}
