@@ -175,6 +175,8 @@ func TestFeeds(t *testing.T) {
 			blocked: "a.test/?a=1&b=2&copy=3 b.test/?a=1&b=2 c.test/?a&amp;b", unlisted: "192.0.2.1",
 		},
 		"JSON with a URL of its own": {block: one(`{"url": "https://feed.test/", "data": [{"url": "http://a.test/"}]}`), blocked: "a.test", unlisted: "feed.test"},
+		"JSON under a comment":       {block: one("# note\n{\"url\": \"a.test\"}"), err: "line 2: JSON cannot follow comments"},
+		"types without values":       {block: one("ioc_type,malware\ndomain,win.rat"), err: "no values"},
 		"JSON ranges":                {block: one(`{"cidr": "192.0.2.0/24", "sblid": "SBL1"}` + "\n" + `{"cidr": "198.51.100.0/24"}` + "\n" + `{"type": "metadata"}`), blocked: "192.0.2.1 198.51.100.1"},
 	})
 }

@@ -227,7 +227,8 @@ func applyFreePattern(r *rule.Rule, anchor, body string, atEnd bool) problem {
 	if strings.HasPrefix(body, "*") {
 		anchor, body = "", strings.TrimLeft(body, "*")
 		// "*.example.com^" must not match a query that mentions the host.
-		if host, closed := strings.CutSuffix(strings.TrimPrefix(body, "."), "^"); closed && body[0] == '.' && isSoundHost(host) {
+		name, closed := strings.CutSuffix(body, "^")
+		if host, ok := canonicalName(name); ok && closed && name[0] == '.' {
 			return applyHost(r, rule.Subdomains, host)
 		}
 	}

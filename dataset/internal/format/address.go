@@ -25,7 +25,7 @@ func isIPv4(host string) bool {
 // brackets, "192.0.2.0/24", "192.0.2.0/255.255.255.0", "192.0.2.*" and
 // "192.0.2.10-192.0.2.20".
 func addressRow(text string) (row Row, found bool) {
-	if len(text) > longestRange || strings.TrimLeft(text, "0123456789abcdefABCDEF.:/-*[] ") != "" {
+	if len(text) > longestRange || strings.ContainsFunc(text, isNotInAddress) {
 		return row, false
 	}
 	if address, err := netip.ParseAddr(text); err == nil && address.Is6() {
@@ -36,6 +36,10 @@ func addressRow(text string) (row Row, found bool) {
 		return row, false
 	}
 	return rangeRow(text, prefixes...), true
+}
+
+func isNotInAddress(c rune) bool {
+	return (c < '-' || c > ':') && (c|0x20 < 'a' || c|0x20 > 'f') && c != '*' && c != '[' && c != ']' && c != ' '
 }
 
 func rangeRow(text string, prefixes ...netip.Prefix) Row {

@@ -114,6 +114,8 @@ func newTable(names []string, delimiter, quote byte, sample []input.Line, wanted
 		t.url, t.path, t.kind, t.feed = value, -1, kind, cmp.Or(t.feed, indicatorFeed)
 	} else if err := t.chooseURL(columns, wanted); err != nil {
 		return nil, err
+	} else if wanted == "" && t.url >= 0 && !isURLName(names[t.url]) && t.find(typeNames[:2], func(int) bool { return true }) >= 0 {
+		return nil, errors.New(`the table gives types of indicator and no values; name their column "value"`)
 	}
 	if t.isJPCERT(rows) {
 		t.feed = feed{"jpcert", "phishing"}

@@ -49,7 +49,7 @@ func namedHeader(text string) (best header) {
 			}
 			name := fold(c.text)
 			return slices.Contains(fullURLNames, name) || slices.Contains(soleHostNames, name) || len(cells) > 1 && (isURLName(c.text) ||
-				slices.Contains(addressNames, name) || feedsByColumn[name].name != "" || isLexical(name) || slices.Contains(labelNames, name) || slices.Contains(likelyLabelNames, name))
+				slices.Contains(addressNames, name) || slices.Contains(typeNames[:2], name) || feedsByColumn[name].name != "" || isLexical(name) || slices.Contains(labelNames, name) || slices.Contains(likelyLabelNames, name))
 		}) {
 			best = header{cells, delimiter}
 		}

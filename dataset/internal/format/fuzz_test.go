@@ -2,8 +2,10 @@ package format
 
 import (
 	"bufio"
+	"math/rand/v2"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,7 +15,7 @@ import (
 )
 
 // checkRows fails unless every row is skipped with a reason or is a sound rule.
-func checkRows(t *testing.T, rows []Row) {
+func checkRows(t testing.TB, rows []Row) {
 	for _, row := range rows {
 		if row.Line < 1 || row.Inert && row.Err == nil {
 			t.Errorf("row %+v needs a line, and a reason if it is inert", row)
@@ -52,14 +54,40 @@ func fuzzLines(f *testing.F, newParser func() lineParser, seeds ...string) {
 }
 
 func fuzzWith(f *testing.F, read func(text string, sink Sink) error, seeds ...string) {
-	for _, seed := range seeds {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
+	try := func(t testing.TB, text string) {
 		var sink collector
 		_ = read(text, &sink) // the rows before an error must be sound too
-		checkRows(t, sink.rows)
-	})
+		if checkRows(t, sink.rows); t.Failed() {
+			t.Fatalf("the text is %q", text)
+		}
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, seed := range seeds {
+		f.Add(seed)
+		for range reshuffles {
+			try(f, reshuffle(seed, random))
+		}
+	}
+	f.Fuzz(func(t *testing.T, text string) { try(t, text) })
+}
+
+// reshuffles is how many variants of each seed an ordinary test run tries.
+const reshuffles = 500
+
+var piece = regexp.MustCompile(`(?s)\w+|.`)
+
+// reshuffle drops and repeats some of a text's words and marks.
+func reshuffle(text string, random *rand.Rand) string {
+	pieces := piece.FindAllString(text, -1)
+	for range 1 + random.IntN(6) {
+		from, to := random.IntN(len(pieces)), random.IntN(len(pieces))
+		if random.IntN(2) == 0 {
+			pieces = slices.Insert(pieces, to, pieces[from])
+		} else {
+			clear(pieces[to:min(to+1+from%4, len(pieces))])
+		}
+	}
+	return strings.Join(pieces, "")
 }
 
 func readAny(text string, sink Sink) error {

@@ -69,7 +69,7 @@ func (j *jsonReader) indicators(o *object) (results []found, typed bool) {
 	switch {
 	case o.isSTIX():
 		rows, feed = appendSTIXRows(nil, o), stix
-	case kind == "" || value == "", typeOf(kind) == unknownType && feed.name == "" && j.feed.name == "":
+	case value == "", kind == "" && feed.name == "", typeOf(kind) == unknownType && feed.name == "" && j.feed.name == "":
 		return nil, false
 	default:
 		rows = appendIndicatorRows(nil, typeOf(kind), value, o.withdrawal())

@@ -2,6 +2,7 @@ package format
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"time"
 	"unicode"
@@ -117,6 +118,8 @@ func readLines(lines *input.Lines, sink Sink) (string, error) {
 		return "arff", readARFF(lines, sink)
 	case strings.HasPrefix(first, "<!doctype"), strings.HasPrefix(first, "<html"), strings.HasPrefix(first, "<?xml"):
 		return "", errors.New("this is an HTML or XML page, not a URL list or a table; was the download refused?")
+	case strings.HasPrefix(first, "```"), first == "{", first == "[", strings.HasPrefix(first, `{"`), strings.HasPrefix(first, `[{`):
+		return "", fmt.Errorf("line %d: JSON cannot follow comments or stand in a code fence; remove them", sample[0].Number)
 	case strings.HasPrefix(first, "version https://git-lfs."):
 		return "", errors.New(`this is a Git LFS pointer; fetch the file itself with "git lfs pull"`)
 	}
