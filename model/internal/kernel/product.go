@@ -56,7 +56,7 @@ type tileArgs struct {
 	tiles                                               int // one below another
 }
 
-var zeros [maxVectors * maxLanes]float32
+var zeros [max(maxVectors, lookupVectors) * maxLanes]float32
 
 // Multiply carries out a product.
 func (s *Set) Multiply(p *Product) {

@@ -28,6 +28,8 @@ var routinesAVX512 = routines{
 	adam:      adamAVX512,
 	wave:      waveAVX512,
 	unwave:    unwaveAVX512,
+	gather:    [lookupVectors]func(lookupArgs){gather1AVX512, gather2AVX512, gather3AVX512, gather4AVX512, gather5AVX512, gather6AVX512},
+	scatter:   [lookupVectors]func(lookupArgs){scatter1AVX512, scatter2AVX512, scatter3AVX512, scatter4AVX512, scatter5AVX512, scatter6AVX512},
 	transpose: transposeAVX2,
 	mask:      maskAVX2,
 	spin:      spinAVX512,
@@ -56,6 +58,8 @@ var routinesAVX2 = routines{
 	adam:      adamAVX2,
 	wave:      waveAVX2,
 	unwave:    unwaveAVX2,
+	gather:    [lookupVectors]func(lookupArgs){gather1AVX2, gather2AVX2, gather3AVX2, gather4AVX2, gather5AVX2, gather6AVX2},
+	scatter:   [lookupVectors]func(lookupArgs){scatter1AVX2, scatter2AVX2, scatter3AVX2, scatter4AVX2, scatter5AVX2, scatter6AVX2},
 	transpose: transposeAVX2,
 	mask:      maskAVX2,
 	spin:      spinAVX2,
@@ -247,6 +251,42 @@ func waveAVX512(x waveArgs)
 // unwaveAVX512 is waveGo with gradients.
 func unwaveAVX512(x waveArgs)
 
+// gather1AVX512 is gatherGo for 16 columns.
+func gather1AVX512(x lookupArgs)
+
+// gather2AVX512 is gatherGo for 32 columns.
+func gather2AVX512(x lookupArgs)
+
+// gather3AVX512 is gatherGo for 48 columns.
+func gather3AVX512(x lookupArgs)
+
+// gather4AVX512 is gatherGo for 64 columns.
+func gather4AVX512(x lookupArgs)
+
+// gather5AVX512 is gatherGo for 80 columns.
+func gather5AVX512(x lookupArgs)
+
+// gather6AVX512 is gatherGo for 96 columns.
+func gather6AVX512(x lookupArgs)
+
+// scatter1AVX512 is scatterGo for 16 columns.
+func scatter1AVX512(x lookupArgs)
+
+// scatter2AVX512 is scatterGo for 32 columns.
+func scatter2AVX512(x lookupArgs)
+
+// scatter3AVX512 is scatterGo for 48 columns.
+func scatter3AVX512(x lookupArgs)
+
+// scatter4AVX512 is scatterGo for 64 columns.
+func scatter4AVX512(x lookupArgs)
+
+// scatter5AVX512 is scatterGo for 80 columns.
+func scatter5AVX512(x lookupArgs)
+
+// scatter6AVX512 is scatterGo for 96 columns.
+func scatter6AVX512(x lookupArgs)
+
 // spinAVX512 runs n rounds of 12 independent vector multiply-adds.
 func spinAVX512(x spinArgs)
 
@@ -378,6 +418,42 @@ func waveAVX2(x waveArgs)
 
 // unwaveAVX2 is waveGo with gradients.
 func unwaveAVX2(x waveArgs)
+
+// gather1AVX2 is gatherGo for 8 columns.
+func gather1AVX2(x lookupArgs)
+
+// gather2AVX2 is gatherGo for 16 columns.
+func gather2AVX2(x lookupArgs)
+
+// gather3AVX2 is gatherGo for 24 columns.
+func gather3AVX2(x lookupArgs)
+
+// gather4AVX2 is gatherGo for 32 columns.
+func gather4AVX2(x lookupArgs)
+
+// gather5AVX2 is gatherGo for 40 columns.
+func gather5AVX2(x lookupArgs)
+
+// gather6AVX2 is gatherGo for 48 columns.
+func gather6AVX2(x lookupArgs)
+
+// scatter1AVX2 is scatterGo for 8 columns.
+func scatter1AVX2(x lookupArgs)
+
+// scatter2AVX2 is scatterGo for 16 columns.
+func scatter2AVX2(x lookupArgs)
+
+// scatter3AVX2 is scatterGo for 24 columns.
+func scatter3AVX2(x lookupArgs)
+
+// scatter4AVX2 is scatterGo for 32 columns.
+func scatter4AVX2(x lookupArgs)
+
+// scatter5AVX2 is scatterGo for 40 columns.
+func scatter5AVX2(x lookupArgs)
+
+// scatter6AVX2 is scatterGo for 48 columns.
+func scatter6AVX2(x lookupArgs)
 
 // spinAVX2 runs n rounds of 12 independent vector multiply-adds.
 func spinAVX2(x spinArgs)

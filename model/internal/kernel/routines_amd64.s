@@ -5974,6 +5974,438 @@ more:
 	VZEROUPPER
 	RET
 
+// func gather1AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·gather1AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Z0
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Z0, Z0
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Z0, (CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather2AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·gather2AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Z0, Z0
+	VADDPS  64(R9), Z1, Z1
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Z0, (CX)
+	VMOVUPS Z1, 64(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather3AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·gather3AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS 128(SI), Z2
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Z0, Z0
+	VADDPS  64(R9), Z1, Z1
+	VADDPS  128(R9), Z2, Z2
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Z0, (CX)
+	VMOVUPS Z1, 64(CX)
+	VMOVUPS Z2, 128(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather4AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·gather4AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS 128(SI), Z2
+	VMOVUPS 192(SI), Z3
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Z0, Z0
+	VADDPS  64(R9), Z1, Z1
+	VADDPS  128(R9), Z2, Z2
+	VADDPS  192(R9), Z3, Z3
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Z0, (CX)
+	VMOVUPS Z1, 64(CX)
+	VMOVUPS Z2, 128(CX)
+	VMOVUPS Z3, 192(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather5AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·gather5AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS 128(SI), Z2
+	VMOVUPS 192(SI), Z3
+	VMOVUPS 256(SI), Z4
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Z0, Z0
+	VADDPS  64(R9), Z1, Z1
+	VADDPS  128(R9), Z2, Z2
+	VADDPS  192(R9), Z3, Z3
+	VADDPS  256(R9), Z4, Z4
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Z0, (CX)
+	VMOVUPS Z1, 64(CX)
+	VMOVUPS Z2, 128(CX)
+	VMOVUPS Z3, 192(CX)
+	VMOVUPS Z4, 256(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather6AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·gather6AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS 128(SI), Z2
+	VMOVUPS 192(SI), Z3
+	VMOVUPS 256(SI), Z4
+	VMOVUPS 320(SI), Z5
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Z0, Z0
+	VADDPS  64(R9), Z1, Z1
+	VADDPS  128(R9), Z2, Z2
+	VADDPS  192(R9), Z3, Z3
+	VADDPS  256(R9), Z4, Z4
+	VADDPS  320(R9), Z5, Z5
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Z0, (CX)
+	VMOVUPS Z1, 64(CX)
+	VMOVUPS Z2, 128(CX)
+	VMOVUPS Z3, 192(CX)
+	VMOVUPS Z4, 256(CX)
+	VMOVUPS Z5, 320(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter1AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·scatter1AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Z0
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Z0, Z1
+	VMOVUPS Z1, (R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter2AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·scatter2AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Z0, Z2
+	VMOVUPS Z2, (R8)
+	VADDPS  64(R8), Z1, Z2
+	VMOVUPS Z2, 64(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter3AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·scatter3AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS 128(CX), Z2
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Z0, Z3
+	VMOVUPS Z3, (R8)
+	VADDPS  64(R8), Z1, Z3
+	VMOVUPS Z3, 64(R8)
+	VADDPS  128(R8), Z2, Z3
+	VMOVUPS Z3, 128(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter4AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·scatter4AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS 128(CX), Z2
+	VMOVUPS 192(CX), Z3
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Z0, Z4
+	VMOVUPS Z4, (R8)
+	VADDPS  64(R8), Z1, Z4
+	VMOVUPS Z4, 64(R8)
+	VADDPS  128(R8), Z2, Z4
+	VMOVUPS Z4, 128(R8)
+	VADDPS  192(R8), Z3, Z4
+	VMOVUPS Z4, 192(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter5AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·scatter5AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS 128(CX), Z2
+	VMOVUPS 192(CX), Z3
+	VMOVUPS 256(CX), Z4
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Z0, Z5
+	VMOVUPS Z5, (R8)
+	VADDPS  64(R8), Z1, Z5
+	VMOVUPS Z5, 64(R8)
+	VADDPS  128(R8), Z2, Z5
+	VMOVUPS Z5, 128(R8)
+	VADDPS  192(R8), Z3, Z5
+	VMOVUPS Z5, 192(R8)
+	VADDPS  256(R8), Z4, Z5
+	VMOVUPS Z5, 256(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter6AVX512(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX, AVX512F
+TEXT ·scatter6AVX512(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS 128(CX), Z2
+	VMOVUPS 192(CX), Z3
+	VMOVUPS 256(CX), Z4
+	VMOVUPS 320(CX), Z5
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Z0, Z6
+	VMOVUPS Z6, (R8)
+	VADDPS  64(R8), Z1, Z6
+	VMOVUPS Z6, 64(R8)
+	VADDPS  128(R8), Z2, Z6
+	VMOVUPS Z6, 128(R8)
+	VADDPS  192(R8), Z3, Z6
+	VMOVUPS Z6, 192(R8)
+	VADDPS  256(R8), Z4, Z6
+	VMOVUPS Z6, 256(R8)
+	VADDPS  320(R8), Z5, Z6
+	VMOVUPS Z6, 320(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
 // func spinAVX512(x struct{n int})
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·spinAVX512(SB), NOSPLIT, $0-8
@@ -9507,6 +9939,438 @@ more:
 	ADDQ        $0x04, CX
 	DECQ        DI
 	JNZ         cell
+	VZEROUPPER
+	RET
+
+// func gather1AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·gather1AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Y0
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Y0, Y0
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Y0, (CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather2AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·gather2AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Y0, Y0
+	VADDPS  32(R9), Y1, Y1
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, 32(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather3AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·gather3AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Y0, Y0
+	VADDPS  32(R9), Y1, Y1
+	VADDPS  64(R9), Y2, Y2
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, 32(CX)
+	VMOVUPS Y2, 64(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather4AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·gather4AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Y0, Y0
+	VADDPS  32(R9), Y1, Y1
+	VADDPS  64(R9), Y2, Y2
+	VADDPS  96(R9), Y3, Y3
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, 32(CX)
+	VMOVUPS Y2, 64(CX)
+	VMOVUPS Y3, 96(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather5AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·gather5AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	VMOVUPS 128(SI), Y4
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Y0, Y0
+	VADDPS  32(R9), Y1, Y1
+	VADDPS  64(R9), Y2, Y2
+	VADDPS  96(R9), Y3, Y3
+	VADDPS  128(R9), Y4, Y4
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, 32(CX)
+	VMOVUPS Y2, 64(CX)
+	VMOVUPS Y3, 96(CX)
+	VMOVUPS Y4, 128(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func gather6AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·gather6AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_bias+16(FP), SI
+	MOVQ x_n+32(FP), DI
+
+result:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	VMOVUPS 128(SI), Y4
+	VMOVUPS 160(SI), Y5
+	MOVQ    x_terms+40(FP), R8
+
+term:
+	MOVL    (DX), R9
+	ADDQ    $0x04, DX
+	IMULQ   BX, R9
+	ADDQ    AX, R9
+	VADDPS  (R9), Y0, Y0
+	VADDPS  32(R9), Y1, Y1
+	VADDPS  64(R9), Y2, Y2
+	VADDPS  96(R9), Y3, Y3
+	VADDPS  128(R9), Y4, Y4
+	VADDPS  160(R9), Y5, Y5
+	DECQ    R8
+	JNZ     term
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, 32(CX)
+	VMOVUPS Y2, 64(CX)
+	VMOVUPS Y3, 96(CX)
+	VMOVUPS Y4, 128(CX)
+	VMOVUPS Y5, 160(CX)
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    DI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter1AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·scatter1AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Y0
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Y0, Y1
+	VMOVUPS Y1, (R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter2AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·scatter2AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Y0, Y2
+	VMOVUPS Y2, (R8)
+	VADDPS  32(R8), Y1, Y2
+	VMOVUPS Y2, 32(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter3AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·scatter3AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Y0, Y3
+	VMOVUPS Y3, (R8)
+	VADDPS  32(R8), Y1, Y3
+	VMOVUPS Y3, 32(R8)
+	VADDPS  64(R8), Y2, Y3
+	VMOVUPS Y3, 64(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter4AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·scatter4AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Y0, Y4
+	VMOVUPS Y4, (R8)
+	VADDPS  32(R8), Y1, Y4
+	VMOVUPS Y4, 32(R8)
+	VADDPS  64(R8), Y2, Y4
+	VMOVUPS Y4, 64(R8)
+	VADDPS  96(R8), Y3, Y4
+	VMOVUPS Y4, 96(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter5AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·scatter5AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	VMOVUPS 128(CX), Y4
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Y0, Y5
+	VMOVUPS Y5, (R8)
+	VADDPS  32(R8), Y1, Y5
+	VMOVUPS Y5, 32(R8)
+	VADDPS  64(R8), Y2, Y5
+	VMOVUPS Y5, 64(R8)
+	VADDPS  96(R8), Y3, Y5
+	VMOVUPS Y5, 96(R8)
+	VADDPS  128(R8), Y4, Y5
+	VMOVUPS Y5, 128(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
+	VZEROUPPER
+	RET
+
+// func scatter6AVX2(x struct{table *float32; results *float32; bias *float32; indices *uint32; n int; terms int; tableRow int; resultRow int})
+// Requires: AVX
+TEXT ·scatter6AVX2(SB), NOSPLIT, $0-64
+	MOVQ x_table+0(FP), AX
+	MOVQ x_results+8(FP), CX
+	MOVQ x_indices+24(FP), DX
+	MOVQ x_tableRow+48(FP), BX
+	MOVQ x_n+32(FP), SI
+
+result:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	VMOVUPS 128(CX), Y4
+	VMOVUPS 160(CX), Y5
+	MOVQ    x_terms+40(FP), DI
+
+term:
+	MOVL    (DX), R8
+	ADDQ    $0x04, DX
+	IMULQ   BX, R8
+	ADDQ    AX, R8
+	VADDPS  (R8), Y0, Y6
+	VMOVUPS Y6, (R8)
+	VADDPS  32(R8), Y1, Y6
+	VMOVUPS Y6, 32(R8)
+	VADDPS  64(R8), Y2, Y6
+	VMOVUPS Y6, 64(R8)
+	VADDPS  96(R8), Y3, Y6
+	VMOVUPS Y6, 96(R8)
+	VADDPS  128(R8), Y4, Y6
+	VMOVUPS Y6, 128(R8)
+	VADDPS  160(R8), Y5, Y6
+	VMOVUPS Y6, 160(R8)
+	DECQ    DI
+	JNZ     term
+	ADDQ    x_resultRow+56(FP), CX
+	DECQ    SI
+	JNZ     result
 	VZEROUPPER
 	RET
 

@@ -27,6 +27,8 @@ var routinesNEON = routines{
 	adam:      adamNEON,
 	wave:      waveNEON,
 	unwave:    unwaveNEON,
+	gather:    [lookupVectors]func(lookupArgs){gather1NEON, gather2NEON, gather3NEON, gather4NEON, gather5NEON, gather6NEON},
+	scatter:   [lookupVectors]func(lookupArgs){scatter1NEON, scatter2NEON, scatter3NEON, scatter4NEON, scatter5NEON, scatter6NEON},
 	transpose: transposeNEON,
 	mask:      maskNEON,
 	spin:      spinNEON,
@@ -160,6 +162,42 @@ func waveNEON(x waveArgs)
 
 // unwaveNEON is waveGo with gradients.
 func unwaveNEON(x waveArgs)
+
+// gather1NEON is gatherGo for 8 columns.
+func gather1NEON(x lookupArgs)
+
+// gather2NEON is gatherGo for 16 columns.
+func gather2NEON(x lookupArgs)
+
+// gather3NEON is gatherGo for 24 columns.
+func gather3NEON(x lookupArgs)
+
+// gather4NEON is gatherGo for 32 columns.
+func gather4NEON(x lookupArgs)
+
+// gather5NEON is gatherGo for 40 columns.
+func gather5NEON(x lookupArgs)
+
+// gather6NEON is gatherGo for 48 columns.
+func gather6NEON(x lookupArgs)
+
+// scatter1NEON is scatterGo for 8 columns.
+func scatter1NEON(x lookupArgs)
+
+// scatter2NEON is scatterGo for 16 columns.
+func scatter2NEON(x lookupArgs)
+
+// scatter3NEON is scatterGo for 24 columns.
+func scatter3NEON(x lookupArgs)
+
+// scatter4NEON is scatterGo for 32 columns.
+func scatter4NEON(x lookupArgs)
+
+// scatter5NEON is scatterGo for 40 columns.
+func scatter5NEON(x lookupArgs)
+
+// scatter6NEON is scatterGo for 48 columns.
+func scatter6NEON(x lookupArgs)
 
 // transposeNEON is transposeGo for rows×columns blocks of 8×8.
 func transposeNEON(x transposeArgs)

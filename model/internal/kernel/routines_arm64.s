@@ -4353,6 +4353,462 @@ row:
 	BNE cell
 	RET
 
+// func gather1NEON(x lookupArgs)
+TEXT ·gather1NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_bias+16(FP), R5
+	MOVD x_n+32(FP), R6
+result:
+	FLDPQ 0(R5), (F0, F1)
+	MOVD x_terms+40(FP), R7
+term:
+	MOVWU.P 4(R2), R8
+	MADD R3, R0, R8, R8
+	FLDPQ 0(R8), (F2, F3)
+	WORD $0x4e22d400 // FADD V0.4S, V0.4S, V2.4S
+	WORD $0x4e23d421 // FADD V1.4S, V1.4S, V3.4S
+	SUBS $1, R7
+	BNE term
+	FSTPQ (F0, F1), 0(R1)
+	ADD R4, R1
+	SUBS $1, R6
+	BNE result
+	RET
+
+// func gather2NEON(x lookupArgs)
+TEXT ·gather2NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_bias+16(FP), R5
+	MOVD x_n+32(FP), R6
+result:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	MOVD x_terms+40(FP), R7
+term:
+	MOVWU.P 4(R2), R8
+	MADD R3, R0, R8, R8
+	FLDPQ 0(R8), (F4, F5)
+	FLDPQ 32(R8), (F6, F7)
+	WORD $0x4e24d400 // FADD V0.4S, V0.4S, V4.4S
+	WORD $0x4e25d421 // FADD V1.4S, V1.4S, V5.4S
+	WORD $0x4e26d442 // FADD V2.4S, V2.4S, V6.4S
+	WORD $0x4e27d463 // FADD V3.4S, V3.4S, V7.4S
+	SUBS $1, R7
+	BNE term
+	FSTPQ (F0, F1), 0(R1)
+	FSTPQ (F2, F3), 32(R1)
+	ADD R4, R1
+	SUBS $1, R6
+	BNE result
+	RET
+
+// func gather3NEON(x lookupArgs)
+TEXT ·gather3NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_bias+16(FP), R5
+	MOVD x_n+32(FP), R6
+result:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	MOVD x_terms+40(FP), R7
+term:
+	MOVWU.P 4(R2), R8
+	MADD R3, R0, R8, R8
+	FLDPQ 0(R8), (F6, F7)
+	FLDPQ 32(R8), (F8, F9)
+	FLDPQ 64(R8), (F10, F11)
+	WORD $0x4e26d400 // FADD V0.4S, V0.4S, V6.4S
+	WORD $0x4e27d421 // FADD V1.4S, V1.4S, V7.4S
+	WORD $0x4e28d442 // FADD V2.4S, V2.4S, V8.4S
+	WORD $0x4e29d463 // FADD V3.4S, V3.4S, V9.4S
+	WORD $0x4e2ad484 // FADD V4.4S, V4.4S, V10.4S
+	WORD $0x4e2bd4a5 // FADD V5.4S, V5.4S, V11.4S
+	SUBS $1, R7
+	BNE term
+	FSTPQ (F0, F1), 0(R1)
+	FSTPQ (F2, F3), 32(R1)
+	FSTPQ (F4, F5), 64(R1)
+	ADD R4, R1
+	SUBS $1, R6
+	BNE result
+	RET
+
+// func gather4NEON(x lookupArgs)
+TEXT ·gather4NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_bias+16(FP), R5
+	MOVD x_n+32(FP), R6
+result:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	FLDPQ 96(R5), (F6, F7)
+	MOVD x_terms+40(FP), R7
+term:
+	MOVWU.P 4(R2), R8
+	MADD R3, R0, R8, R8
+	FLDPQ 0(R8), (F8, F9)
+	FLDPQ 32(R8), (F10, F11)
+	FLDPQ 64(R8), (F12, F13)
+	FLDPQ 96(R8), (F14, F15)
+	WORD $0x4e28d400 // FADD V0.4S, V0.4S, V8.4S
+	WORD $0x4e29d421 // FADD V1.4S, V1.4S, V9.4S
+	WORD $0x4e2ad442 // FADD V2.4S, V2.4S, V10.4S
+	WORD $0x4e2bd463 // FADD V3.4S, V3.4S, V11.4S
+	WORD $0x4e2cd484 // FADD V4.4S, V4.4S, V12.4S
+	WORD $0x4e2dd4a5 // FADD V5.4S, V5.4S, V13.4S
+	WORD $0x4e2ed4c6 // FADD V6.4S, V6.4S, V14.4S
+	WORD $0x4e2fd4e7 // FADD V7.4S, V7.4S, V15.4S
+	SUBS $1, R7
+	BNE term
+	FSTPQ (F0, F1), 0(R1)
+	FSTPQ (F2, F3), 32(R1)
+	FSTPQ (F4, F5), 64(R1)
+	FSTPQ (F6, F7), 96(R1)
+	ADD R4, R1
+	SUBS $1, R6
+	BNE result
+	RET
+
+// func gather5NEON(x lookupArgs)
+TEXT ·gather5NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_bias+16(FP), R5
+	MOVD x_n+32(FP), R6
+result:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	FLDPQ 96(R5), (F6, F7)
+	FLDPQ 128(R5), (F8, F9)
+	MOVD x_terms+40(FP), R7
+term:
+	MOVWU.P 4(R2), R8
+	MADD R3, R0, R8, R8
+	FLDPQ 0(R8), (F10, F11)
+	FLDPQ 32(R8), (F12, F13)
+	FLDPQ 64(R8), (F14, F15)
+	FLDPQ 96(R8), (F16, F17)
+	FLDPQ 128(R8), (F18, F19)
+	WORD $0x4e2ad400 // FADD V0.4S, V0.4S, V10.4S
+	WORD $0x4e2bd421 // FADD V1.4S, V1.4S, V11.4S
+	WORD $0x4e2cd442 // FADD V2.4S, V2.4S, V12.4S
+	WORD $0x4e2dd463 // FADD V3.4S, V3.4S, V13.4S
+	WORD $0x4e2ed484 // FADD V4.4S, V4.4S, V14.4S
+	WORD $0x4e2fd4a5 // FADD V5.4S, V5.4S, V15.4S
+	WORD $0x4e30d4c6 // FADD V6.4S, V6.4S, V16.4S
+	WORD $0x4e31d4e7 // FADD V7.4S, V7.4S, V17.4S
+	WORD $0x4e32d508 // FADD V8.4S, V8.4S, V18.4S
+	WORD $0x4e33d529 // FADD V9.4S, V9.4S, V19.4S
+	SUBS $1, R7
+	BNE term
+	FSTPQ (F0, F1), 0(R1)
+	FSTPQ (F2, F3), 32(R1)
+	FSTPQ (F4, F5), 64(R1)
+	FSTPQ (F6, F7), 96(R1)
+	FSTPQ (F8, F9), 128(R1)
+	ADD R4, R1
+	SUBS $1, R6
+	BNE result
+	RET
+
+// func gather6NEON(x lookupArgs)
+TEXT ·gather6NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_bias+16(FP), R5
+	MOVD x_n+32(FP), R6
+result:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	FLDPQ 96(R5), (F6, F7)
+	FLDPQ 128(R5), (F8, F9)
+	FLDPQ 160(R5), (F10, F11)
+	MOVD x_terms+40(FP), R7
+term:
+	MOVWU.P 4(R2), R8
+	MADD R3, R0, R8, R8
+	FLDPQ 0(R8), (F12, F13)
+	FLDPQ 32(R8), (F14, F15)
+	FLDPQ 64(R8), (F16, F17)
+	FLDPQ 96(R8), (F18, F19)
+	FLDPQ 128(R8), (F20, F21)
+	FLDPQ 160(R8), (F22, F23)
+	WORD $0x4e2cd400 // FADD V0.4S, V0.4S, V12.4S
+	WORD $0x4e2dd421 // FADD V1.4S, V1.4S, V13.4S
+	WORD $0x4e2ed442 // FADD V2.4S, V2.4S, V14.4S
+	WORD $0x4e2fd463 // FADD V3.4S, V3.4S, V15.4S
+	WORD $0x4e30d484 // FADD V4.4S, V4.4S, V16.4S
+	WORD $0x4e31d4a5 // FADD V5.4S, V5.4S, V17.4S
+	WORD $0x4e32d4c6 // FADD V6.4S, V6.4S, V18.4S
+	WORD $0x4e33d4e7 // FADD V7.4S, V7.4S, V19.4S
+	WORD $0x4e34d508 // FADD V8.4S, V8.4S, V20.4S
+	WORD $0x4e35d529 // FADD V9.4S, V9.4S, V21.4S
+	WORD $0x4e36d54a // FADD V10.4S, V10.4S, V22.4S
+	WORD $0x4e37d56b // FADD V11.4S, V11.4S, V23.4S
+	SUBS $1, R7
+	BNE term
+	FSTPQ (F0, F1), 0(R1)
+	FSTPQ (F2, F3), 32(R1)
+	FSTPQ (F4, F5), 64(R1)
+	FSTPQ (F6, F7), 96(R1)
+	FSTPQ (F8, F9), 128(R1)
+	FSTPQ (F10, F11), 160(R1)
+	ADD R4, R1
+	SUBS $1, R6
+	BNE result
+	RET
+
+// func scatter1NEON(x lookupArgs)
+TEXT ·scatter1NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_n+32(FP), R5
+result:
+	FLDPQ 0(R1), (F0, F1)
+	MOVD x_terms+40(FP), R6
+term:
+	MOVWU.P 4(R2), R7
+	MADD R3, R0, R7, R7
+	FLDPQ 0(R7), (F2, F3)
+	WORD $0x4e20d442 // FADD V2.4S, V2.4S, V0.4S
+	WORD $0x4e21d463 // FADD V3.4S, V3.4S, V1.4S
+	FSTPQ (F2, F3), 0(R7)
+	SUBS $1, R6
+	BNE term
+	ADD R4, R1
+	SUBS $1, R5
+	BNE result
+	RET
+
+// func scatter2NEON(x lookupArgs)
+TEXT ·scatter2NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_n+32(FP), R5
+result:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	MOVD x_terms+40(FP), R6
+term:
+	MOVWU.P 4(R2), R7
+	MADD R3, R0, R7, R7
+	FLDPQ 0(R7), (F4, F5)
+	FLDPQ 32(R7), (F6, F7)
+	WORD $0x4e20d484 // FADD V4.4S, V4.4S, V0.4S
+	WORD $0x4e21d4a5 // FADD V5.4S, V5.4S, V1.4S
+	FSTPQ (F4, F5), 0(R7)
+	WORD $0x4e22d4c6 // FADD V6.4S, V6.4S, V2.4S
+	WORD $0x4e23d4e7 // FADD V7.4S, V7.4S, V3.4S
+	FSTPQ (F6, F7), 32(R7)
+	SUBS $1, R6
+	BNE term
+	ADD R4, R1
+	SUBS $1, R5
+	BNE result
+	RET
+
+// func scatter3NEON(x lookupArgs)
+TEXT ·scatter3NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_n+32(FP), R5
+result:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 64(R1), (F4, F5)
+	MOVD x_terms+40(FP), R6
+term:
+	MOVWU.P 4(R2), R7
+	MADD R3, R0, R7, R7
+	FLDPQ 0(R7), (F6, F7)
+	FLDPQ 32(R7), (F8, F9)
+	FLDPQ 64(R7), (F10, F11)
+	WORD $0x4e20d4c6 // FADD V6.4S, V6.4S, V0.4S
+	WORD $0x4e21d4e7 // FADD V7.4S, V7.4S, V1.4S
+	FSTPQ (F6, F7), 0(R7)
+	WORD $0x4e22d508 // FADD V8.4S, V8.4S, V2.4S
+	WORD $0x4e23d529 // FADD V9.4S, V9.4S, V3.4S
+	FSTPQ (F8, F9), 32(R7)
+	WORD $0x4e24d54a // FADD V10.4S, V10.4S, V4.4S
+	WORD $0x4e25d56b // FADD V11.4S, V11.4S, V5.4S
+	FSTPQ (F10, F11), 64(R7)
+	SUBS $1, R6
+	BNE term
+	ADD R4, R1
+	SUBS $1, R5
+	BNE result
+	RET
+
+// func scatter4NEON(x lookupArgs)
+TEXT ·scatter4NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_n+32(FP), R5
+result:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 64(R1), (F4, F5)
+	FLDPQ 96(R1), (F6, F7)
+	MOVD x_terms+40(FP), R6
+term:
+	MOVWU.P 4(R2), R7
+	MADD R3, R0, R7, R7
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 32(R7), (F10, F11)
+	FLDPQ 64(R7), (F12, F13)
+	FLDPQ 96(R7), (F14, F15)
+	WORD $0x4e20d508 // FADD V8.4S, V8.4S, V0.4S
+	WORD $0x4e21d529 // FADD V9.4S, V9.4S, V1.4S
+	FSTPQ (F8, F9), 0(R7)
+	WORD $0x4e22d54a // FADD V10.4S, V10.4S, V2.4S
+	WORD $0x4e23d56b // FADD V11.4S, V11.4S, V3.4S
+	FSTPQ (F10, F11), 32(R7)
+	WORD $0x4e24d58c // FADD V12.4S, V12.4S, V4.4S
+	WORD $0x4e25d5ad // FADD V13.4S, V13.4S, V5.4S
+	FSTPQ (F12, F13), 64(R7)
+	WORD $0x4e26d5ce // FADD V14.4S, V14.4S, V6.4S
+	WORD $0x4e27d5ef // FADD V15.4S, V15.4S, V7.4S
+	FSTPQ (F14, F15), 96(R7)
+	SUBS $1, R6
+	BNE term
+	ADD R4, R1
+	SUBS $1, R5
+	BNE result
+	RET
+
+// func scatter5NEON(x lookupArgs)
+TEXT ·scatter5NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_n+32(FP), R5
+result:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 64(R1), (F4, F5)
+	FLDPQ 96(R1), (F6, F7)
+	FLDPQ 128(R1), (F8, F9)
+	MOVD x_terms+40(FP), R6
+term:
+	MOVWU.P 4(R2), R7
+	MADD R3, R0, R7, R7
+	FLDPQ 0(R7), (F10, F11)
+	FLDPQ 32(R7), (F12, F13)
+	FLDPQ 64(R7), (F14, F15)
+	FLDPQ 96(R7), (F16, F17)
+	FLDPQ 128(R7), (F18, F19)
+	WORD $0x4e20d54a // FADD V10.4S, V10.4S, V0.4S
+	WORD $0x4e21d56b // FADD V11.4S, V11.4S, V1.4S
+	FSTPQ (F10, F11), 0(R7)
+	WORD $0x4e22d58c // FADD V12.4S, V12.4S, V2.4S
+	WORD $0x4e23d5ad // FADD V13.4S, V13.4S, V3.4S
+	FSTPQ (F12, F13), 32(R7)
+	WORD $0x4e24d5ce // FADD V14.4S, V14.4S, V4.4S
+	WORD $0x4e25d5ef // FADD V15.4S, V15.4S, V5.4S
+	FSTPQ (F14, F15), 64(R7)
+	WORD $0x4e26d610 // FADD V16.4S, V16.4S, V6.4S
+	WORD $0x4e27d631 // FADD V17.4S, V17.4S, V7.4S
+	FSTPQ (F16, F17), 96(R7)
+	WORD $0x4e28d652 // FADD V18.4S, V18.4S, V8.4S
+	WORD $0x4e29d673 // FADD V19.4S, V19.4S, V9.4S
+	FSTPQ (F18, F19), 128(R7)
+	SUBS $1, R6
+	BNE term
+	ADD R4, R1
+	SUBS $1, R5
+	BNE result
+	RET
+
+// func scatter6NEON(x lookupArgs)
+TEXT ·scatter6NEON(SB), NOSPLIT, $0-64
+	MOVD x_table+0(FP), R0
+	MOVD x_results+8(FP), R1
+	MOVD x_indices+24(FP), R2
+	MOVD x_tableRow+48(FP), R3
+	MOVD x_resultRow+56(FP), R4
+	MOVD x_n+32(FP), R5
+result:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 64(R1), (F4, F5)
+	FLDPQ 96(R1), (F6, F7)
+	FLDPQ 128(R1), (F8, F9)
+	FLDPQ 160(R1), (F10, F11)
+	MOVD x_terms+40(FP), R6
+term:
+	MOVWU.P 4(R2), R7
+	MADD R3, R0, R7, R7
+	FLDPQ 0(R7), (F12, F13)
+	FLDPQ 32(R7), (F14, F15)
+	FLDPQ 64(R7), (F16, F17)
+	FLDPQ 96(R7), (F18, F19)
+	FLDPQ 128(R7), (F20, F21)
+	FLDPQ 160(R7), (F22, F23)
+	WORD $0x4e20d58c // FADD V12.4S, V12.4S, V0.4S
+	WORD $0x4e21d5ad // FADD V13.4S, V13.4S, V1.4S
+	FSTPQ (F12, F13), 0(R7)
+	WORD $0x4e22d5ce // FADD V14.4S, V14.4S, V2.4S
+	WORD $0x4e23d5ef // FADD V15.4S, V15.4S, V3.4S
+	FSTPQ (F14, F15), 32(R7)
+	WORD $0x4e24d610 // FADD V16.4S, V16.4S, V4.4S
+	WORD $0x4e25d631 // FADD V17.4S, V17.4S, V5.4S
+	FSTPQ (F16, F17), 64(R7)
+	WORD $0x4e26d652 // FADD V18.4S, V18.4S, V6.4S
+	WORD $0x4e27d673 // FADD V19.4S, V19.4S, V7.4S
+	FSTPQ (F18, F19), 96(R7)
+	WORD $0x4e28d694 // FADD V20.4S, V20.4S, V8.4S
+	WORD $0x4e29d6b5 // FADD V21.4S, V21.4S, V9.4S
+	FSTPQ (F20, F21), 128(R7)
+	WORD $0x4e2ad6d6 // FADD V22.4S, V22.4S, V10.4S
+	WORD $0x4e2bd6f7 // FADD V23.4S, V23.4S, V11.4S
+	FSTPQ (F22, F23), 160(R7)
+	SUBS $1, R6
+	BNE term
+	ADD R4, R1
+	SUBS $1, R5
+	BNE result
+	RET
+
 // func transposeNEON(x transposeArgs)
 TEXT ·transposeNEON(SB), NOSPLIT, $0-48
 	MOVD x_src+8(FP), R0

@@ -12,6 +12,3 @@ func (s *Set) NewRun(length, channels int) *Windows {
 	}
 	return w
 }
-
-// Reset empties the plan and keeps its memory.
-func (p *Plan) Reset() { *p = Plan{entries: p.entries[:0]} }

@@ -22,6 +22,7 @@ type routines struct {
 	wave, unwave    func(waveArgs)
 	transpose       func(transposeArgs)
 	mask            func(maskArgs)
+	gather, scatter [lookupVectors]func(lookupArgs) // by vectors-1
 	spin            func(spinArgs)
 }
 

@@ -16,7 +16,7 @@ type Pass struct {
 	rows    int
 
 	towers  [2]*tower
-	traits  lookups
+	traits  []uint32
 	hidden  linear
 	neurons *kernel.Windows
 
@@ -60,11 +60,18 @@ func (p *Pass) Load(codes []float32) {
 	for _, t := range p.towers {
 		t.load(codes, width)
 	}
-	p.traits.reset()
+	p.traits = p.traits[:0]
 	for row := range p.rows {
 		for _, value := range codes[(row+1)*width-p.in.Traits : (row+1)*width] {
-			p.traits.add(row, code(value, p.in.TraitCodes), p.gradient != nil)
+			p.traits = append(p.traits, uint32(code(value, p.in.TraitCodes)))
 		}
+	}
+}
+
+func (p *Pass) traitLookup(table, joined []float32) kernel.Lookup {
+	stride := p.shape.Joined()
+	return kernel.Lookup{
+		Table: table, Results: joined[stride-TraitWidth:], Indices: p.traits, Terms: p.in.Traits, Columns: TraitWidth, Stride: stride,
 	}
 }
 
@@ -84,7 +91,7 @@ func (p *Pass) Forward(layer int) {
 	case 1:
 		p.towers[1].forward(p.Joined, stride, &w.Path, p.packed.path.forward)
 	case 2:
-		p.traits.apply(p.set, p.Joined[stride-TraitWidth:], Dense{Matrix: w.Traits}, TraitWidth, stride)
+		p.set.Gather(p.traitLookup(w.Traits, p.Joined), nil)
 	default:
 		p.hidden.apply(p.sums, p.Joined, p.packed.hidden.forward, w.Hidden.Bias, p.rows)
 		rectifier := p.rectifier(p.sums, p.active)
@@ -108,7 +115,7 @@ func (p *Pass) Backward(layer int, dy []float32) {
 	case 1:
 		p.towers[1].backward(&dw.Path, dy, stride, p.packed.path.backward)
 	case 2:
-		p.traits.accumulate(p.set, dw.Traits, dy[stride-TraitWidth:], TraitWidth, stride)
+		p.set.Scatter(p.traitLookup(dw.Traits, dy))
 	default:
 		width := p.shape.Hidden
 		for row := range p.rows {

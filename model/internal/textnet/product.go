@@ -84,37 +84,6 @@ func addRows(set *kernel.Set, total, values []float32, rows int) {
 	multiply(set, kernel.Product{Plan: single, A: one, B: values, C: total, Add: true, Rows: 1, Columns: len(total), Depth: rows, BStep: len(total)})
 }
 
-// lookups is a list of pairs of a result's row and a table's row.
-type lookups struct{ gather, scatter kernel.Plan }
-
-func (l *lookups) reset() {
-	l.gather.Reset()
-	l.scatter.Reset()
-}
-
-// add notes that a result is the sum of some table rows and this one. Only
-// training needs the way back.
-func (l *lookups) add(result, row int, training bool) {
-	l.gather.Add(result, 0, row)
-	if training {
-		l.scatter.Add(row, 0, result)
-	}
-}
-
-// apply sets the results, which lie stride apart.
-func (l *lookups) apply(set *kernel.Set, results []float32, table Dense, columns, stride int) {
-	multiply(set, kernel.Product{
-		Plan: &l.gather, A: one, B: table.Matrix, C: results, Bias: table.Bias, Rows: 1, Columns: columns, Depth: 1, BStep: 1, BUnit: columns, CUnit: stride,
-	})
-}
-
-// accumulate adds each result's gradient to its rows of the table's.
-func (l *lookups) accumulate(set *kernel.Set, table, results []float32, columns, stride int) {
-	multiply(set, kernel.Product{
-		Plan: &l.scatter, A: one, B: results, C: table, Add: true, Rows: 1, Columns: columns, Depth: 1, BStep: 1, BUnit: stride, CUnit: columns,
-	})
-}
-
 // Add adds a list of weights or gradients to another.
 func Add(set *kernel.Set, total, values []float32) {
 	ones, zeros := [Step]float32{}, [Step]float32{}

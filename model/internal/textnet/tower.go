@@ -16,8 +16,11 @@ type tower struct {
 	// runs holds the windows over so many positions.
 	runs []*kernel.Windows
 
-	symbols []int
-	lookups lookups
+	// symbols holds one text, between margins of symbol 0.
+	symbols []uint32
+	// indices has, for each position of the sequence and each tap, a row of the first
+	// convolution's table.
+	indices []uint32
 	// texts holds each row's place in the sequence, which has pairs places. A gap
 	// comes before the first text and after each.
 	texts []span
@@ -33,12 +36,13 @@ type span struct{ start, length int }
 func newTower(set *kernel.Set, training bool, rows, offset, length, column, taps, maps int) *tower {
 	t := &tower{
 		set: set, training: training, offset: offset, length: length, column: column, taps: taps, maps: maps,
-		second: linear{set, PooledTaps * maps, maps, maps}, symbols: make([]int, length), runs: []*kernel.Windows{nil},
+		second: linear{set, PooledTaps * maps, maps, maps}, symbols: make([]uint32, length+taps), runs: []*kernel.Windows{nil},
 	}
 	for n := 1; n <= max(length/2, 2); n++ {
 		t.runs = append(t.runs, set.NewRun(n, maps))
 	}
 	values := (rows*(length/2+1) + 1) * maps
+	t.indices = make([]uint32, 2*values/maps*taps)
 	t.first, t.pooled, t.sums = kernel.Floats(2*values), kernel.Floats(values), kernel.Floats(values)
 	switches := values / set.Lanes
 	t.pairSwitches, t.maxSwitches, t.sumSwitches = make([]uint16, 2*switches), make([]uint16, switches), make([]uint16, switches)
@@ -51,29 +55,34 @@ func newTower(set *kernel.Set, training bool, rows, offset, length, column, taps
 // load lays the texts of rows of codes end to end. Outside a text the first
 // convolution reads symbol 0.
 func (t *tower) load(codes []float32, width int) {
-	t.lookups.reset()
 	t.texts, t.pairs = t.texts[:0], 1
 	for ; len(codes) > 0; codes = codes[width:] {
-		n := 0
+		n, symbols := 0, t.symbols[t.taps/2:]
 		for ; n < t.length; n++ {
-			if t.symbols[n] = code(codes[t.offset+n], Symbols); t.symbols[n] == 0 {
+			if symbols[n] = uint32(code(codes[t.offset+n], Symbols)); symbols[n] == 0 {
 				break
 			}
 		}
+		clear(symbols[n:])
 		text := span{t.pairs, (n + 1) / 2}
 		for position := range 2 * text.length {
-			for tap := range t.taps {
-				row := tap * Symbols
-				if at := position + tap - t.taps/2; uint(at) < uint(n) {
-					row += t.symbols[at]
-				}
-				t.lookups.add(2*text.start+position, row, t.training)
+			indices := t.indices[(2*text.start+position)*t.taps:][:t.taps]
+			for tap, symbol := range t.symbols[position:][:len(indices)] {
+				indices[tap] = uint32(tap)*Symbols + symbol
 			}
 		}
 		t.texts = append(t.texts, text)
 		if n > 0 {
 			t.pairs += text.length + 1
 		}
+	}
+}
+
+// lookup returns the first convolution over a text.
+func (t *tower) lookup(text span, table, sequence []float32) kernel.Lookup {
+	return kernel.Lookup{
+		Table: table, Results: sequence[2*text.start*t.maps:], Indices: t.indices[2*text.start*t.taps:][:2*text.length*t.taps],
+		Terms: t.taps, Columns: t.maps, Stride: t.maps,
 	}
 }
 
@@ -106,7 +115,9 @@ func (t *tower) textPoolings(text span, sequence, results []float32) (maximum, s
 }
 
 func (t *tower) forward(joined []float32, stride int, w *Tower, packed []float32) {
-	t.lookups.apply(t.set, t.first, w.First, t.maps, t.maps)
+	for _, text := range t.texts {
+		t.set.Gather(t.lookup(text, w.First.Matrix, t.first), w.First.Bias)
+	}
 	pairs := t.pairPooling(t.first, t.pooled)
 	t.set.Pool(&pairs)
 	t.clearGaps(t.pooled)
@@ -141,5 +152,7 @@ func (t *tower) backward(dw *Tower, dJoined []float32, stride int, reversed []fl
 	pairs := t.pairPooling(t.dFirst, t.dPooled)
 	t.set.Spread(&pairs, unused[:], false)
 	addRows(t.set, dw.First.Bias, t.dFirst, 2*t.pairs)
-	t.lookups.accumulate(t.set, dw.First.Matrix, t.dFirst, t.maps, t.maps)
+	for _, text := range t.texts {
+		t.set.Scatter(t.lookup(text, dw.First.Matrix, t.dFirst))
+	}
 }

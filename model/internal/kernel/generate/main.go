@@ -40,6 +40,7 @@ var fields = map[string]string{
 	"transposeArgs": "dst, src *float32; rows, columns, dstRow, srcRow int",
 	"waveArgs":      "x, h, frequency, phase, linear, toFrequency, toPhase, table *float32; rows, cells, vectors, xRow, hRow int; low, high float32",
 	"maskArgs":      "dst, src *float32; bits *uint16; n int; scale float32",
+	"lookupArgs":    "table, results, bias *float32; indices *uint32; n, terms, tableRow, resultRow int",
 	"spinArgs":      "n int",
 }
 
@@ -68,6 +69,7 @@ func main() {
 		}
 		fmt.Fprintf(&tables, "moments: %s,\naffine: %s,\nadam: %s,\n", s.moments(), s.affine(), s.adam())
 		fmt.Fprintf(&tables, "wave: %s,\nunwave: %s,\n", s.wave(false), s.wave(true))
+		fmt.Fprintf(&tables, "gather: %s,\nscatter: %s,\n", s.lookups("gather"), s.lookups("scatter"))
 		fmt.Fprintf(&tables, "transpose: transposeAVX2,\nmask: maskAVX2,\nspin: %s,\n}\n", s.spin())
 	}
 	Generate()
