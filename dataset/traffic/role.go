@@ -7,7 +7,7 @@ type role uint8
 
 const (
 	otherRole    role = iota
-	ignoredRole       // never what was asked for: a referrer, the logging machine, a header
+	ignoredRole       // never what was asked for: a referrer, a feed's own page, the logging machine, a header
 	unchosenRole      // not the chosen column, though what it holds may be
 	urlRole           // a URL, or the path of one
 	hostRole          // the host that was asked for
@@ -30,7 +30,7 @@ var roleNames = func() map[string]role {
 	byName := map[string]role{}
 	for r, names := range map[role]string{
 		ignoredRole: `cookies headers requestheaders responseheaders querystring postdata initiator response.content response.redirecturl
-			origin file.path log.pages answers authorities additionals grouped related agent observer host.name host.hostname host.domain user.domain
+			origin file.path urlhauslink phishdetailurl permalink log.pages answers authorities additionals grouped related agent observer host.name host.hostname host.domain user.domain
 			client.domain source.domain clienthost srchost sourcehost clienthostname srchostname alert.metadata creator browser`,
 		urlRole: "url.full url.original urls uris links request ioc indicator",
 		hostRole: `domain domains domainname fqdn query qname rrname question.name queryname dnsquery qh querieddomain sni servername

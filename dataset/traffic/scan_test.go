@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -181,19 +182,34 @@ func FuzzFormats(f *testing.F) {
 			f.Add(string(file.Data))
 		}
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		for _, format := range []string{"", "squid", "clf", "dnsmasq", "bind", "zeek", "json", "mail", "html", "csv", "text"} {
-			s := &source{text: strings.NewReader(text), submit: func(parse func() *batch) {
-				for _, link := range parse().links {
-					if link.Timestamp(); link.URL == "" || link.Line < 1 || link.Line > 1+strings.Count(text, "\n")+strings.Count(text, "\r")+strings.Count(text, "&") {
-						t.Errorf("as %q: found %+v", format, link)
-					}
-				}
-			}}
-			if err := readerFor(format, "", text)(s); err != nil {
-				t.Errorf("as %q: %v", format, err)
-			}
-			s.flush()
+	f.Fuzz(readInEveryFormat)
+}
+
+func TestDamagedSamples(t *testing.T) {
+	r, files := rand.New(rand.NewPCG(1, 1)), samples(t)
+	for range 300 {
+		text, other := string(files[r.IntN(len(files)/2)*2].Data), string(files[r.IntN(len(files)/2)*2].Data)
+		for range 1 + r.IntN(8) {
+			at, from := r.IntN(len(text)+1), r.IntN(len(other))
+			splice := []string{"", other[from:min(from+r.IntN(12), len(other))], string([]byte{byte(r.IntN(256))})}[r.IntN(3)]
+			text = text[:at] + splice + text[min(at+r.IntN(1<<r.IntN(8)), len(text)):]
 		}
-	})
+		readInEveryFormat(t, text)
+	}
+}
+
+func readInEveryFormat(t *testing.T, text string) {
+	for _, format := range []string{"", "squid", "clf", "dnsmasq", "bind", "zeek", "json", "mail", "html", "csv", "text"} {
+		s := &source{text: strings.NewReader(text), submit: func(parse func() *batch) {
+			for _, link := range parse().links {
+				if link.Timestamp(); link.URL == "" || link.Line < 1 || link.Line > 1+strings.Count(text, "\n")+strings.Count(text, "\r")+strings.Count(text, "&") {
+					t.Errorf("as %q: found %+v", format, link)
+				}
+			}
+		}}
+		if err := readerFor(format, "", text)(s); err != nil {
+			t.Errorf("as %q: %v", format, err)
+		}
+		s.flush()
+	}
 }

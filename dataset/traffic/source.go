@@ -42,7 +42,7 @@ func (s *source) read(stream *input.Stream, format string) error {
 	}
 	head, _ := stream.Peek(1) // a failure shows again on the next read
 	// Of a pipe, one line has to do.
-	for len(head) > 0 && len(head) < stream.Size() && !(stream.Live && bytes.ContainsAny(bytes.TrimLeft(head, " \r\n"), "\r\n")) {
+	for len(head) > 0 && len(head) < stream.Size() && (!stream.Live || !bytes.ContainsAny(bytes.TrimLeft(head, " \r\n"), "\r\n")) {
 		_, err := stream.Peek(len(head) + 1)
 		if head, _ = stream.Peek(stream.Buffered()); err != nil {
 			break

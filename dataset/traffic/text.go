@@ -89,7 +89,11 @@ func findLinks(text string, bareHosts bool, found func(offset int, url string)) 
 					found(start+offset, url)
 				}
 			})
-			if url := trimPunctuation(word[from:to]); hasWebScheme(url) && !strings.HasSuffix(url, "://") {
+			url := trimPunctuation(word[from:to])
+			if word[from:to] == whole { // an entry of a list, whose "?" is no question
+				url = strings.TrimRight(whole, ".,;!")
+			}
+			if hasWebScheme(url) && !strings.HasSuffix(url, "://") {
 				found(start+from, strings.ReplaceAll(url, "&amp;", "&"))
 			}
 			word, start = word[to:], start+to
