@@ -1,6 +1,7 @@
 package format
 
 import (
+	"errors"
 	"net/netip"
 	"regexp"
 	"slices"
@@ -78,7 +79,7 @@ func appendDnsmasqRows(rows []Row, line input.Line, _ *input.Lines) []Row {
 	for _, name := range parts[1 : len(parts)-1] {
 		row := dnsRow(text, name, rule.Host, !blocked)
 		// "/*example.com/" matches myexample.com too.
-		if ending, found := strings.CutPrefix(name, "*"); found && row.Err == notADNSName {
+		if ending, found := strings.CutPrefix(name, "*"); found && errors.Is(row.Err, notADNSName) {
 			if row = dnsRow(text, ending, rule.Host, !blocked); row.Rule.Kind == rule.Host {
 				row.Rule.Kind, row.Rule.Value = rule.Regexp, "^[^/]*"+regexp.QuoteMeta(row.Rule.Value)+"$"
 			}
