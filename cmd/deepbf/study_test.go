@@ -29,7 +29,7 @@ func smallISCX() map[string]string {
 			label = attacks[i/2%len(attacks)]
 			tables = []string{label}
 		}
-		files["URL/"+lists[label]+".csv"] += "http://" + r.Key + "\n"
+		files["FinalDataset/URL/"+lists[label]+".csv"] += "http://" + r.Key + "\n"
 		var values [lexical.Count]float32
 		lexical.Extract(&values, "http://"+r.Key)
 		for _, table := range append([]string{"All"}, tables...) {

@@ -137,9 +137,3 @@ func (s Stage) costliestFirst(plans []Plan) []int {
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(cost(j), cost(i)) })
 	return order
 }
-
-// Again returns the final training, on this stage's problem, of another network like
-// a winner: of its first member's genome, if it is an ensemble.
-func (s Stage) Again(winner *Finalist, epochs int) Plan {
-	return s.Plan(winner.ID, evolve.Genome{Architecture: winner.Architecture.Members()[0], Training: winner.Training}, epochs)
-}
