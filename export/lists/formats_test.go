@@ -3,6 +3,8 @@ package lists_test
 import (
 	"strings"
 	"testing"
+
+	"github.com/deepbf/deepbf/export"
 )
 
 func TestPlainLists(t *testing.T) {
@@ -203,4 +205,14 @@ func TestTables(t *testing.T) {
 		"labels that describe":        {block: one("url,category\na.test,phishing\nb.test,gambling\nc.test,pending"), blocked: "a.test b.test", unlisted: "c.test", notice: `names no class: "gambling"`},
 		"PhiUSIIL":                    {block: one("URL,URLSimilarityIndex,label\na.test,50,0\nb.test,100,1"), blocked: "a.test", unlisted: "b.test", notice: "PhiUSIIL"},
 	})
+}
+
+// The file holds a rule of each kind, as format version 2 first stored them.
+func TestStoredRulesKeepTheirMeaning(t *testing.T) {
+	bundle, err := export.Open("testdata/rules-v2.bundle")
+	must(t, err)
+	listCase{
+		blocked: "x.a.test b.test/Kits a.zip z.test/d1.exe 192.0.2.9 e.test/page f.test x.g.test", allowed: "ours.a.test",
+		unlisted: "ok.a.test b.test/kit c.test ok.zip e.test x.f.test g.test ok.g.test",
+	}.check(t, "version 2", open(t, bundle, nil))
 }
