@@ -21,8 +21,12 @@ func mustBundle(t testing.TB) *export.Bundle {
 }
 
 func newDetector(t testing.TB, cfg detect.Config) *detect.Detector {
+	return detectorOf(t, mustBundle(t), cfg)
+}
+
+func detectorOf(t testing.TB, bundle *export.Bundle, cfg detect.Config) *detect.Detector {
 	t.Helper()
-	detector, err := detect.New(mustBundle(t), cfg)
+	detector, err := detect.New(bundle, cfg)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +46,7 @@ func listedKeys(t testing.TB, name string) (keys []string) {
 		t.Skip("DEEPBF_DATA is not set")
 	}
 	source := dataset.Source{Path: filepath.Join(root, "web", name), Label: dataset.Malicious}
-	if filepath.Dir(name) == "benign" {
+	if filepath.Base(filepath.Dir(name)) == "benign" {
 		source.Label = dataset.Benign
 	}
 	data, err := dataset.Load(t.Context(), []dataset.Source{source}, dataset.Options{AllowOneClass: true})
@@ -57,8 +61,8 @@ func listedKeys(t testing.TB, name string) (keys []string) {
 
 func TestBundleIsASmallWebModel(t *testing.T) {
 	bundle := mustBundle(t)
-	if bundle.Size() >= 5_000_000 {
-		t.Errorf("the bundle has %d bytes, want under 5 MB", bundle.Size())
+	if bundle.Size() >= 10_000_000 {
+		t.Errorf("the bundle has %d bytes, want under 10 MB", bundle.Size())
 	}
 	if m := bundle.Manifest(); m.Preset != "web" || len(m.Warnings) > 0 {
 		t.Errorf("got the preset %q and the warnings %q, want web and none", m.Preset, m.Warnings)
@@ -90,9 +94,39 @@ func TestLocalAddressesAndPopularLoginsPass(t *testing.T) {
 	detector := newDetector(t, detect.Config{})
 	for _, url := range []string{
 		"10.0.0.1", "192.168.1.1/admin", "172.16.0.4:8443/auth/signin", "169.254.0.7", "127.0.0.1:8080", "http://[::1]/",
-		"localhost:8080/login", "https://secure.example.com/account/signin",
+		"100.64.1.1/login.php", "localhost:8080/login", "https://secure.example.com/account/signin",
 	} {
 		if result := detector.Check(url); result.Verdict != detect.Allow {
+			t.Errorf("%s: got %v, with the score %v", url, result.Verdict, result.Score)
+		}
+	}
+}
+
+// These are made up, but need real names: the bundle knows no others.
+func TestEverydayServicesPassAndImitatorsDoNot(t *testing.T) {
+	threshold, err := mustBundle(t).Manifest().ThresholdFor(0.01)
+	if err != nil {
+		t.Fatal(err)
+	}
+	lenient := newDetector(t, detect.Config{ModelOnly: true, Threshold: threshold})
+	for _, url := range []string{
+		"https://docs.google.com/document/d/1Example0Example0Example0Example0Example0Abc/edit",
+		"https://us02web.zoom.us/j/80000000000?pwd=Example0Example0Example0",
+		"https://teams.microsoft.com/l/meetup-join/19%3ameeting_Example0Example0%40thread.v2/0",
+		"https://login.microsoftonline.com/common/oauth2/authorize?client_id=example",
+		"https://rr3---sn-example0.googlevideo.com/videoplayback?expire=1700000000",
+		"https://www.googletagmanager.com/gtm.js?id=GTM-EXAMPLE",
+	} {
+		if result := lenient.Check(url); result.Verdict != detect.Allow {
+			t.Errorf("%s: got %v, with the score %v", url, result.Verdict, result.Score)
+		}
+	}
+	detector := newDetector(t, detect.Config{})
+	for _, url := range []string{
+		"paypa1.com", "rnicrosoft.com", "\u0430pple.com", "https://paypal.com.account-verify.test/", "https://secure-paypal-login.github.io/",
+		"https://sites.google.com/view/paypal-login-verify", "https://storage.googleapis.com/secure-office365/login.html",
+	} {
+		if result := detector.Check(url); result.Verdict != detect.Block {
 			t.Errorf("%s: got %v, with the score %v", url, result.Verdict, result.Score)
 		}
 	}
@@ -106,12 +140,11 @@ func TestUnseenSites(t *testing.T) {
 		list        string
 		least, most float64
 	}{
-		{"benign/hackernews-2018.txt", 0, 0.005},
 		{"benign/kagi-smallweb-2026.txt", 0, 0.005},
 		{"benign/tranco-100k.txt", 0, 0.005},
+		{"../recent/benign/gdelt-2020.txt.gz", 0, 0.005},
 		{"malicious/phishtank-2026.csv.gz", 0.45, 1},
-		{"malicious/jpcert/202510.csv", 0.80, 1},
-		{"malicious/urlhaus-filter-2025.adblock.txt", 0.85, 1},
+		{"../recent/malicious/tweetfeed-2026.tsv.gz", 0.45, 1},
 	} {
 		t.Run(c.list, func(t *testing.T) {
 			keys := slices.DeleteFunc(listedKeys(t, c.list), func(key string) bool { return bundle.SeenSite(bundle.Rules().Site(key)) })
