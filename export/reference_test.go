@@ -44,8 +44,9 @@ func readVectors(t *testing.T, path string) (vectors []vector) {
 
 // The files under testdata/reference are never made again: each bundle, trained
 // on synthetic URLs, and its vectors come from the release of its version.
+// arm64-v2 was trained and scored on arm64, and the others on amd64.
 func TestReferenceVectors(t *testing.T) {
-	for _, name := range []string{"table-v1", "web-v1", "web-v2", "ensemble-v2"} {
+	for _, name := range []string{"table-v1", "web-v1", "web-v2", "ensemble-v2", "arm64-v2"} {
 		t.Run(name, func(t *testing.T) {
 			path := filepath.Join("testdata", "reference", name)
 			bundle, err := export.Open(path + ".bundle")
