@@ -95,3 +95,11 @@ func TestMergedWeighsEqualRowsByTheirRoot(t *testing.T) {
 		t.Errorf("with weights of their own, the rows weigh %v", got)
 	}
 }
+
+func TestMergedKeepsTheWeightOfATableOfRepeats(t *testing.T) {
+	values := append(slices.Repeat([]float32{7}, 9), 5)
+	got := (&Problem{Side: 1, Train: inputs.Examples{Inputs: values, Targets: make([]float32, 10)}}).Merged().Train
+	if !slices.Equal(got.Inputs, []float32{7, 7, 7, 5}) || !slices.Equal(got.Weights, []float32{3, 3, 3, 1}) {
+		t.Errorf("got %+v", got)
+	}
+}
