@@ -29,7 +29,8 @@ func imitate(e expander, domain, suffix string) string {
 	case way < 7 && len(name) >= 6:
 		name = mistype(e.random, name)
 	case way < 9 && len(name) >= 5:
-		name = e.expand("{" + name + "-{$lure}|{$lure}-" + name + "|" + name + "-{$lure}-{$lure}}")
+		around := pick(e.random, [][2]string{{"", "-{$lure}"}, {"{$lure}-", ""}, {"", "-{$lure}-{$lure}"}})
+		name = e.expand(around[0]) + name + e.expand(around[1])
 	default:
 		name = domain + e.expand("{.|.|-}{{$lure}-{$lure}|{$lure}-{an:3-7}|{an:6-10}}")
 	}

@@ -280,9 +280,9 @@ func (s *stream) varyBenign(m *member) string {
 		return home + s.expand("{$sign-in}")
 	case m.setting == trust.Tenant:
 	case draw.take(0.03 * trusted):
-		return s.expand("{$sign-in-host}." + site + "{|{$sign-in}|{$sign-in}}")
+		return s.expand("{$sign-in-host}.") + site + s.expand("{|{$sign-in}|{$sign-in}}")
 	case draw.take(0.05 * trusted):
-		return s.expand("{$machine-host}." + site + "{|{$request}}")
+		return s.expand("{$machine-host}.") + site + s.expand("{|{$request}}")
 	case m.standing >= 2 && draw.take(0.02):
 		return home + s.expand("{$update}")
 	}

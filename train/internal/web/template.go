@@ -24,6 +24,8 @@ var alphabets = map[string]string{
 //	{login|signin|}      one of the alternatives, which may hold braces themselves
 //	{$name}              one of the phrases of that name
 //	{@}                  the name of a benign site
+//
+// A host may have braces, so text from the data must never be part of a template.
 type expander struct {
 	random *rand.Rand
 	name   func() string

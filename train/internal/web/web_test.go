@@ -72,6 +72,25 @@ func TestTheStreamKeepsEachHostsLabel(t *testing.T) {
 	}
 }
 
+func TestBracesInAHostStayText(t *testing.T) {
+	sites := []string{"open{brace.test", "{user:5}.test", "{$domain}.test"}
+	rows, e := []row{{"bad.test/kit.php", 1, true}}, trust.Evidence{}
+	for _, site := range sites {
+		rows, e.Popular = append(rows, row{site + "/page", 1, false}), append(e.Popular, site+"/")
+	}
+	s, subdomains := newPool(trust.Fit(e), rows).stream(1), map[string]bool{}
+	for range 5000 {
+		if x := s.next(); !x.malicious && strings.HasSuffix(canon.Host(x.key), "."+canon.Site(x.key)) {
+			subdomains[canon.Site(x.key)] = true
+		}
+	}
+	for _, site := range sites {
+		if !subdomains[site] {
+			t.Errorf("%s got no subdomain", site)
+		}
+	}
+}
+
 func TestPackedRowsComeBack(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	var b Batch
