@@ -67,6 +67,8 @@ func (p *pipeline) checkTraffic() error {
 	if s.Encoder != "" {
 		_, err := text.ParseShape(s.Encoder)
 		problems = append(problems, err)
+	} else if s.Architecture != "" && min(s.Search.Population, s.Search.Generations) < 1 {
+		problems = append(problems, errors.New("the search for the encoder's shape needs a population and generations of 1 or more"))
 	}
 	if s.EncoderPasses < 0 || s.EncoderPasses > 100 {
 		problems = append(problems, fmt.Errorf("the encoder's passes are %d: give 1 to 100", s.EncoderPasses))

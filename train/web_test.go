@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/deepbf/deepbf/dataset"
@@ -67,6 +68,17 @@ func TestAWebRunReportsLaterRowsByKindAndMonth(t *testing.T) {
 		const want = "[kind of news: 200 rows, 0 kind of shops: 200 rows, 0 kind of feed: 200 rows, 1 2025-03: 100 rows, 1 2025-04: 100 rows, 1]"
 		if fmt.Sprint(got) != want {
 			t.Errorf("got %v, want %s", got, want)
+		}
+	}
+}
+
+func TestAnEmptySearchForTheEncoderIsRefused(t *testing.T) {
+	for _, sizes := range [][2]int{{0, 1}, {2, 0}} {
+		cfg := tinyWeb(t)
+		s := &cfg.Settings
+		s.Encoder, s.Architecture, s.Search.Population, s.Search.Generations = "", "dense(4)", sizes[0], sizes[1]
+		if _, err := Train(t.Context(), cfg); err == nil || !strings.Contains(err.Error(), "encoder's shape") {
+			t.Errorf("population and generations %v: error = %v", sizes, err)
 		}
 	}
 }

@@ -110,7 +110,7 @@ func (f *recipeFlags) load(cmd *cobra.Command, cfg *train.Config) error {
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, source := range f.Sources {
-		group.Go(func() (err error) { parts[i], err = f.loadSource(cmd, source); return err })
+		group.Go(func() (err error) { parts[i], err = f.loadSource(cmd, source, cfg.Settings.Categories); return err })
 	}
 	if err := group.Wait(); err != nil {
 		return err
@@ -135,7 +135,7 @@ func (f *recipeFlags) load(cmd *cobra.Command, cfg *train.Config) error {
 	return err
 }
 
-func (f *recipeFlags) loadSource(cmd *cobra.Command, source recipeSource) (*dataset.Data, error) {
+func (f *recipeFlags) loadSource(cmd *cobra.Command, source recipeSource, keepLabels bool) (*dataset.Data, error) {
 	files, err := f.find(source.Path)
 	if err != nil {
 		return nil, err
@@ -145,7 +145,7 @@ func (f *recipeFlags) loadSource(cmd *cobra.Command, source recipeSource) (*data
 	for _, path := range files {
 		sources = append(sources, dataset.Source{Path: path, Label: label})
 	}
-	data, err := dataset.Load(cmd.Context(), sources, dataset.Options{AllowOneClass: true})
+	data, err := dataset.Load(cmd.Context(), sources, dataset.Options{AllowOneClass: true, KeepLabels: keepLabels})
 	if err != nil {
 		return nil, err
 	}

@@ -164,7 +164,7 @@ func (t *trainCommand) config(cmd *cobra.Command) (cfg train.Config, err error) 
 	if cfg.Settings, err = settingsFrom(cmd.Flags(), t.settings.Preset); err != nil {
 		return cfg, err
 	}
-	if unused := unusedSearchFlags(cmd.Flags()); len(unused) > 0 {
+	if unused := unusedSearchFlags(cmd.Flags(), cfg.Settings); len(unused) > 0 {
 		notify(cmd, "--architecture trains one network here, for --epochs epochs, and ignores "+strings.Join(unused, ", "))
 	}
 	if cfg.Evaluator, err = t.cluster.evaluator(cmd, t.workers); err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -67,12 +68,16 @@ func settingsFrom(given *pflag.FlagSet, preset string) (train.Settings, error) {
 }
 
 // unusedSearchFlags returns the given flags that --architecture leaves without effect.
-func unusedSearchFlags(given *pflag.FlagSet) (unused []string) {
+func unusedSearchFlags(given *pflag.FlagSet, s train.Settings) (unused []string) {
+	var forEncoder []string
+	if s.Preset == "web" && s.Encoder == "" {
+		forEncoder = []string{"population", "generations", "listen", "nats"}
+	}
 	for _, name := range []string{
 		"population", "generations", "max-parameters", "plateau", "early-stop", "random-search", "search-rows",
 		"finalists", "final-epochs", "time-limit", "listen", "nats",
 	} {
-		if given.Changed("architecture") && given.Changed(name) {
+		if given.Changed("architecture") && given.Changed(name) && !slices.Contains(forEncoder, name) {
 			unused = append(unused, "--"+name)
 		}
 	}
