@@ -48,6 +48,9 @@ func randomBatch(r *rand.Rand, rows, side int) batch {
 	return b
 }
 
+// testedSets ends with the layout of AVX-512 in plain Go, so that any processor tests it.
+var testedSets = append(slices.Clone(kernel.Available()), &kernel.Set{Name: "go16", Lanes: 16, Vectors: 4})
+
 func mustTrainer(tb testing.TB, set *kernel.Set, a model.Architecture, side int, opts Options) *Trainer {
 	tb.Helper()
 	trainer, err := newTrainer(set, a, side, opts)
@@ -86,7 +89,7 @@ func weightedStages(trainer *Trainer) []stack.Stage {
 // stale rows in every buffer. Random biases keep sums off the ReLU's corner.
 func eachRandomTrainer(t *testing.T, count int, check func(*testing.T, *Trainer, *rand.Rand)) {
 	const rows = 13
-	for i, set := range kernel.Available() {
+	for i, set := range testedSets {
 		t.Run(set.Name, func(t *testing.T) {
 			for seed := range uint64(count) {
 				r := rand.New(rand.NewPCG(seed, uint64(i)))

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/deepbf/deepbf/model/internal/kernel"
 	"github.com/deepbf/deepbf/model/internal/textnet"
 	"github.com/deepbf/deepbf/model/text"
 )
@@ -89,7 +88,7 @@ func textByDefinition(s text.Shape, in text.Input, w textnet.Weights, row []floa
 }
 
 func TestTextGradientsFollowTheDefinition(t *testing.T) {
-	for _, set := range kernel.Available() {
+	for _, set := range testedSets {
 		for _, shape := range []text.Shape{{Taps: 3, HostMaps: 16, PathMaps: 32, Hidden: 16}, {Taps: 7, HostMaps: 80, PathMaps: 16, Hidden: 48}} {
 			random := rand.New(rand.NewPCG(1, 2))
 			trainer, err := newText(set, shape, smallText, TextOptions{Seed: 3})

@@ -72,7 +72,7 @@ func TestGradientsOverChunks(t *testing.T) {
 		{"conv(2,3) conv(3,2) avgpool(3) maxpool(2) dense(3) batchnorm crelu", 20, 23},
 		{"dense(20) dense(3)", 3, 271},
 	} {
-		for _, set := range kernel.Available() {
+		for _, set := range testedSets {
 			t.Run(set.Name+"/"+c.text, func(t *testing.T) {
 				r := rand.New(rand.NewPCG(1, 1))
 				trainer := mustTrainer(t, set, mustParse(t, c.text), c.side, Options{Batch: c.rows + 9, Seed: 3})
@@ -85,7 +85,7 @@ func TestGradientsOverChunks(t *testing.T) {
 
 func TestUpdateIsAdamW(t *testing.T) {
 	const rate, decay = 0.01, 0.5
-	for _, set := range kernel.Available() {
+	for _, set := range testedSets {
 		r := rand.New(rand.NewPCG(1, 1))
 		trainer := mustTrainer(t, set, model.Architecture{}, 2, Options{WeightDecay: decay})
 		params, _ := canonical(trainer)
@@ -129,7 +129,7 @@ func TestInitialWeights(t *testing.T) {
 			t.Errorf("mean and deviation = %v and %v, want %v and %v", mean, deviation, c.mean, c.deviation)
 		}
 	}
-	for _, set := range kernel.Available() {
+	for _, set := range testedSets {
 		if !slices.Equal(mustNetwork(t, mustTrainer(t, set, a, 3, Options{})).Weights(), weights) {
 			t.Errorf("%s starts from other weights", set.Name)
 		}
@@ -140,7 +140,7 @@ func TestDropoutInGraph(t *testing.T) {
 	// With one row, an input that is dropped gives no gradient to its weights, and
 	// the unit that it came from gets none either.
 	const units = 1000
-	for _, set := range kernel.Available() {
+	for _, set := range testedSets {
 		trainer := mustTrainer(t, set, mustParse(t, "dense(1000,mean=1,deviation=0.001)"), 1, Options{Dropout: 0.3})
 		mustStep(t, trainer, batch{[]float32{0.1}, []float32{0.3}, nil}, 0)
 		params, gradients := canonical(trainer)
@@ -240,7 +240,7 @@ func TestBadCallsAreRefused(t *testing.T) {
 }
 
 func TestDivergenceShows(t *testing.T) {
-	for _, set := range kernel.Available() {
+	for _, set := range testedSets {
 		trainer, b := mustTrainer(t, set, mustParse(t, "conv(3,4) maxpool(2) dense(8)"), 4, Options{}), randomBatch(rand.New(rand.NewPCG(1, 1)), 8, 4)
 		var loss float64
 		for range 4 {

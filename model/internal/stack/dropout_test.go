@@ -11,10 +11,13 @@ import (
 
 var dropoutShape = Shape{side: 1, halves: 1, half: 48, channels: 48}
 
+// testedSets ends with the layout of AVX-512 in plain Go, so that any processor tests it.
+var testedSets = append(slices.Clone(kernel.Available()), &kernel.Set{Name: "go16", Lanes: 16, Vectors: 4})
+
 func TestDropoutKeepsItsShareIndependently(t *testing.T) {
 	const rows = 1001
 	ones := slices.Repeat([]float32{1}, rows*dropoutShape.Row())
-	for _, set := range kernel.Available() {
+	for _, set := range testedSets {
 		for _, fast := range []bool{false, true} {
 			for _, rate := range []float64{5.0 / 256, 0.25, 179.0 / 256} {
 				d := NewDropout(set, dropoutShape, rows, float32(rate), rand.NewPCG(1, 2), fast)
@@ -46,7 +49,7 @@ func TestDropoutKeepsItsShareIndependently(t *testing.T) {
 // quarter of a draw.
 func TestDropoutKeepsTheStreamOfVersion1(t *testing.T) {
 	const rows = 3
-	for _, set := range kernel.Available() {
+	for _, set := range testedSets {
 		d, random := NewDropout(set, dropoutShape, rows, 0.5, rand.NewPCG(1, 2), false), rand.NewPCG(1, 2)
 		for step := range 2 {
 			d.Forward(slices.Repeat([]float32{1}, len(d.Output)), rows)
