@@ -74,6 +74,8 @@ func (f *TunedFilter) row(hash uint64) *row {
 }
 
 // hasAnyKey is Has for every hash, key and processor.
+//
+//nolint:unused // on amd64 the assembly calls it
 func hasAnyKey(t *table, key []byte) bool {
 	f, hash := TunedFilter{t}, t.sum(key)
 	return f.row(hash).test(hash, t.probes)

@@ -116,7 +116,7 @@ func TestWebRiskClients(t *testing.T) {
 		asked, start := []webriskpb.ThreatType{webriskpb.ThreatType_SOCIAL_ENGINEERING_EXTENDED_COVERAGE}, time.Now()
 		second, err := client.SearchUris(t.Context(), &webriskpb.SearchUrisRequest{Uri: uri, ThreatTypes: asked})
 		must(t, err)
-		if threat := second.GetThreat(); (threat != nil) != blocked || blocked && !(slices.Equal(threat.GetThreatTypes(), asked) && threat.GetExpireTime().AsTime().After(start)) {
+		if threat := second.GetThreat(); (threat != nil) != blocked || blocked && (!slices.Equal(threat.GetThreatTypes(), asked) || !threat.GetExpireTime().AsTime().After(start)) {
 			t.Errorf("%s: got %v", uri, threat)
 		}
 	}

@@ -3,8 +3,10 @@ package web
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime/debug"
 
 	"golang.org/x/sync/errgroup"
 
@@ -66,9 +68,22 @@ func inParallel(ctx context.Context, n, workers int, work func(from, to int)) er
 	var group errgroup.Group
 	group.SetLimit(max(workers, 1))
 	for from := 0; from < n && ctx.Err() == nil; from += part {
-		group.Go(func() error { work(from, min(from+part, n)); return nil })
+		group.Go(guarded(func() error { work(from, min(from+part, n)); return nil }))
 	}
 	return errors.Join(group.Wait(), ctx.Err())
+}
+
+// guarded turns a panic, which on a goroutine of its own would end the program,
+// into an error with its stack.
+func guarded(work func() error) func() error {
+	return func() (err error) {
+		defer func() {
+			if cause := recover(); cause != nil {
+				err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
+			}
+		}()
+		return work()
+	}
 }
 
 // encoderTraining trains an encoder on a known number of rows.
@@ -141,13 +156,13 @@ func learnBoth(ctx context.Context, s *stream, t *encoderTraining, grams *ngram.
 		}
 		var group errgroup.Group
 		group.SetLimit(workers)
-		group.Go(func() error {
+		group.Go(guarded(func() error {
 			for i, e := range c.examples {
 				grams.Learn(e.key, &c.profiles[i], e.malicious, e.weight)
 			}
 			return nil
-		})
-		group.Go(func() error { return t.learn(ctx, c.Batch) })
+		}))
+		group.Go(guarded(func() error { return t.learn(ctx, c.Batch) }))
 		if err := group.Wait(); err != nil {
 			return err
 		}

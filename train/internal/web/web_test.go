@@ -158,3 +158,10 @@ func TestBareHostsAreMovedToTheLinksRate(t *testing.T) {
 		t.Errorf("100 rows gave the offset %v, want none", got)
 	}
 }
+
+func TestAPanicOnAnotherGoroutineIsAnError(t *testing.T) {
+	err := inParallel(t.Context(), 1, 2, func(int, int) { panic("a bug") })
+	if err == nil || !strings.Contains(err.Error(), "a bug") || !strings.Contains(err.Error(), "web_test.go") {
+		t.Errorf("got %v, want the panic with its stack", err)
+	}
+}

@@ -13,8 +13,8 @@ var peer = idna.New(idna.MapForLookup(), idna.BidiRule(), idna.Transitional(fals
 
 // The package idna has one version of Unicode, which follows the version of Go.
 func sameVersionAsPeer(t testing.TB) *Mapping {
-	m := map[string]*Mapping{"15.0.0": Unicode15, "17.0.0": Unicode17}[idna.UnicodeVersion]
-	if m == nil {
+	m, known := map[string]*Mapping{"15.0.0": Unicode15, "17.0.0": Unicode17}[idna.UnicodeVersion]
+	if !known {
 		t.Skipf("the package idna has Unicode %s", idna.UnicodeVersion)
 	}
 	return &Mapping{table: m.table, likeIDNA: true}
