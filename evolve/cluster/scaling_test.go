@@ -1,12 +1,14 @@
 package cluster
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/deepbf/deepbf/evolve"
@@ -31,7 +33,7 @@ func TestMakespan(t *testing.T) {
 
 // BenchmarkScaling replays the candidate times of the run in $DEEPBF_RUN, whose
 // grid must be 9×9, on simulated workers. Candidates start in the queue's order,
-// and a generation waits for the last of the one before.
+// and a round waits for the last of the one before.
 func BenchmarkScaling(b *testing.B) {
 	dir := os.Getenv("DEEPBF_RUN")
 	if dir == "" {
@@ -47,16 +49,9 @@ func BenchmarkScaling(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	history := file.Content.History
-	slices.SortStableFunc(history.Candidates, func(x, y evolve.Candidate) int {
-		return cmp.Compare(y.Architecture.FLOPs(9), x.Architecture.FLOPs(9))
-	})
-	generations := make([][]float64, len(history.Generations))
-	for _, c := range history.Candidates {
-		generations[c.Generation-1] = append(generations[c.Generation-1], c.Seconds)
-	}
+	rounds := recordedRounds(b, dir, file.Content.History)
 	search := func(workers int) (seconds float64) {
-		for _, g := range generations {
+		for _, g := range rounds {
 			seconds += makespan(g, workers)
 		}
 		return seconds
@@ -68,6 +63,47 @@ func BenchmarkScaling(b *testing.B) {
 			b.ReportMetric(search(1)/search(workers), "speed-up")
 		})
 	}
+}
+
+// round is the trainings of one generation on one rung, or in full.
+type round struct {
+	generation int
+	rung       string
+}
+
+// recordedRounds returns the times in a run's journal, the costliest candidate first.
+func recordedRounds(b *testing.B, dir string, history evolve.History) map[round][]float64 {
+	journal, err := os.ReadFile(filepath.Join(dir, "candidates.jsonl"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	times := map[string]map[string]float64{} // by candidate and rung
+	for line := range bytes.Lines(journal) {
+		var entry struct {
+			Content struct {
+				ID     string
+				Result evolve.Result
+			}
+		}
+		if err := json.Unmarshal(line, &entry); err != nil {
+			b.Fatal(err)
+		}
+		id, rung, _ := strings.Cut(entry.Content.ID, "-")
+		if times[id] == nil {
+			times[id] = map[string]float64{}
+		}
+		times[id][rung] = entry.Content.Result.Seconds
+	}
+	slices.SortStableFunc(history.Candidates, func(x, y evolve.Candidate) int {
+		return cmp.Compare(y.Architecture.FLOPs(9), x.Architecture.FLOPs(9))
+	})
+	rounds := map[round][]float64{}
+	for _, c := range history.Candidates {
+		for rung, seconds := range times[c.ID] {
+			rounds[round{c.Generation, rung}] = append(rounds[round{c.Generation, rung}], seconds)
+		}
+	}
+	return rounds
 }
 
 // BenchmarkOverhead is the time that the queue adds to a candidate.
