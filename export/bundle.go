@@ -126,8 +126,8 @@ func Decode(file []byte) (*Bundle, error) {
 		{sectionSites, func(data []byte) (err error) { b.seen.sites, err = sketch.DecodeLater(data); return err }},
 		{sectionUnseen, setIn(&b.seen.unseen)},
 		{sectionSeen, setIn(&b.seen.seen)},
-		{sectionBlock, func(data []byte) error { b.block = data; return nil }},
-		{sectionAllow, func(data []byte) error { b.allow = data; return nil }},
+		{sectionBlock, func(data []byte) error { b.block = data; return checkEntries(data, b.Rules()) }},
+		{sectionAllow, func(data []byte) error { b.allow = data; return checkEntries(data, b.Rules()) }},
 	} {
 		data, found := sections[part.name]
 		if !found {

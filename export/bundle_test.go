@@ -204,6 +204,8 @@ func TestParseEntry(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	file := readFixture(f)
 	f.Add("", file)
+	f.Add("block", []byte("#no-host"))
+	f.Add("allow", []byte("#no-host"))
 	for name, data := range export.Sections(file) {
 		f.Add(name, data)
 	}

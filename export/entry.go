@@ -68,14 +68,27 @@ func encodeEntries(entries []Entry) ([]byte, int, error) {
 	return []byte(strings.Join(lines, "")), len(lines), nil
 }
 
+func decodeEntry(line string) Entry {
+	if strings.Contains(line, "/") {
+		return Entry{Key: line}
+	}
+	return Entry{Key: line + "/", HostOnly: true}
+}
+
 func decodeEntries(data []byte) []Entry {
 	var entries []Entry
 	for line := range strings.FieldsSeq(string(data)) {
-		if strings.Contains(line, "/") {
-			entries = append(entries, Entry{Key: line})
-		} else {
-			entries = append(entries, Entry{Key: line + "/", HostOnly: true})
-		}
+		entries = append(entries, decodeEntry(line))
 	}
 	return entries
+}
+
+// checkEntries refuses a stored list that the rules which wrote it cannot read.
+func checkEntries(data []byte, rules canon.Rules) error {
+	for line := range strings.FieldsSeq(string(data)) {
+		if _, err := rules.Key(decodeEntry(line).Key); err != nil {
+			return fmt.Errorf("list entry %.80q: %w", line, err)
+		}
+	}
+	return nil
 }
