@@ -34,11 +34,7 @@ func mostImitated(popular []string, e Evidence, ps places) []string {
 		}
 		return counts
 	}
-	var benign []float64
-	done := make(chan struct{})
-	go func() { benign = count(e.Benign...); close(done) }()
-	malicious := count(e.Malicious)
-	<-done
+	benign, malicious := count(e.Benign...), count(e.Malicious)
 
 	var imitated []int
 	for i := range popular {
