@@ -9,7 +9,7 @@ import (
 )
 
 // several is how many malicious hosts or pages show that strangers can publish.
-// A popular host takes many pages, as reports about it are more often mistaken.
+// A popular site may take many, as reports about it are more often mistaken.
 const several, many = 3, 10
 
 // findAbuse gives platforms and open places their roles, from the fixed lists and
@@ -38,6 +38,7 @@ func (f *Fitted) findAbuse(e Evidence) (abused map[uint64]bool) {
 		}
 		reports[site][host][key] = true
 	}
+	// benignHosts counts those of each site and of each of its branches.
 	benignHosts, seen := map[string]int{}, map[string]bool{}
 	for _, keys := range e.Benign {
 		for _, key := range keys {
@@ -45,16 +46,16 @@ func (f *Fitted) findAbuse(e Evidence) (abused map[uint64]bool) {
 			if site, _ := registeredSite(host); len(reports[site]) >= several && !seen[host] {
 				seen[host] = true
 				benignHosts[site]++
+				if branch := branchOf(host, site); branch != "" {
+					benignHosts[branch]++
+				}
 			}
 		}
 	}
 	abused = map[uint64]bool{}
 	for site, hosts := range reports {
 		hash := xxh3.HashString(site)
-		if len(hosts) >= several && several*len(hosts) > benignHosts[site] {
-			f.places[hash] |= rolePlatform
-		}
-		explained := f.places[hash]&rolePlatform != 0
+		explained := f.findPlatforms(site, hosts, benignHosts) || f.places[hash]&rolePlatform != 0
 		least := several
 		if f.popular[hash] {
 			least = many
@@ -65,6 +66,45 @@ func (f *Fitted) findAbuse(e Evidence) (abused map[uint64]bool) {
 		abused[hash] = !explained
 	}
 	return abused
+}
+
+// findPlatforms makes a platform of a site with several malicious hosts, unless it has
+// three times as many benign ones. A popular site with several benign hosts has services
+// of its own, which must keep their standing. There the role goes first to each branch
+// that holds the malicious hosts, as vm.example.com holds a.vm.example.com, and to the
+// site only if many are left, or more than its benign ones.
+func (f *Fitted) findPlatforms(site string, hosts map[string]map[string]bool, benignHosts map[string]int) (found bool) {
+	mark := func(domain string, malicious int) bool {
+		if malicious < several || several*malicious <= benignHosts[domain] {
+			return false
+		}
+		f.places[xxh3.HashString(domain)] |= rolePlatform
+		return true
+	}
+	if !f.popular[xxh3.HashString(site)] || benignHosts[site] < several {
+		return mark(site, len(hosts))
+	}
+	left, branches := len(hosts), map[string]int{}
+	for host := range hosts {
+		if branch := branchOf(host, site); branch != "" {
+			branches[branch]++
+		}
+	}
+	for branch, count := range branches {
+		if mark(branch, count) {
+			left, found = left-count, true
+		}
+	}
+	return (left >= many || left > benignHosts[site]) && mark(site, left) || found
+}
+
+// branchOf returns the subdomain just below a site that a host is under, or "".
+func branchOf(host, site string) string {
+	before := strings.TrimSuffix(host[:len(host)-len(site)], ".")
+	if dot := strings.LastIndexByte(before, '.'); dot >= 0 {
+		return host[dot+1:]
+	}
+	return ""
 }
 
 // openWhereAbused opens a host whose malicious pages are scattered, as short links

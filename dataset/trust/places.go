@@ -100,7 +100,8 @@ var knownPlatforms = strings.Fields(`
 	core.windows.net aliyuncs.com myqcloud.com backblazeb2.com digitaloceanspaces.com linodeobjects.com wasabisys.com
 	cloud-object-storage.appdomain.cloud r2.cloudflarestorage.com wordpress.com tumblr.com substack.com medium.com
 	zendesk.com freshdesk.com atlassian.net my.salesforce-sites.com my.site.com force.com typeform.com hsforms.com
-	list-manage.com campaign-archive.com sendgrid.net myshopify.com squarespace.com wix.com`)
+	list-manage.com campaign-archive.com sendgrid.net myshopify.com squarespace.com wix.com formstack.com app.goo.gl
+	secureserver.net`)
 
 // knownOpen holds hosts and folders where anyone can put a page, a form, a file or
 // a redirect.
@@ -111,7 +112,7 @@ var knownOpen = strings.Fields(`
 	forms.office.com/ forms.microsoft.com/ forms.cloud.microsoft/ sway.office.com/ sway.cloud.microsoft/ onedrive.live.com/
 	1drv.ms/ customervoice.microsoft.com/ express.adobe.com/ new.express.adobe.com/ spark.adobe.com/ acrobat.adobe.com/
 	indd.adobe.com/ github.com/ codeload.github.com/ gist.github.com/ raw.githubusercontent.com/ gitlab.com/ bitbucket.org/
-	sourceforge.net/ huggingface.co/ cdn.jsdelivr.net/gh cdn.jsdelivr.net/npm unpkg.com/ archive.org/download
+	sourceforge.net/ huggingface.co/ cdn.jsdelivr.net/gh cdn.jsdelivr.net/npm unpkg.com/ archive.org/download web.archive.org/
 	dropbox.com/ dl.dropbox.com/ dl.dropboxusercontent.com/ app.box.com/ mediafire.com/ mega.nz/ we.tl/ wetransfer.com/
 	cdn.discordapp.com/attachments media.discordapp.net/attachments files.catbox.moe/ gofile.io/ pastebin.com/ paste.ee/
 	rentry.co/ telegra.ph/ t.me/ notion.so/ evernote.com/ canva.com/ jotform.com/ form.jotform.com/ surveymonkey.com/r

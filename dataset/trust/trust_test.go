@@ -89,6 +89,27 @@ func TestStandingStopsWhereAnyoneCanPublish(t *testing.T) {
 	}
 }
 
+func TestAPopularSiteKeepsItsOwnServices(t *testing.T) {
+	e := Evidence{Benign: make([][]string, 1), Popular: []string{"cloud.test/", "bank.test/", "pages.test/", "forms.test/", "hosts.test/"}}
+	for i := range 12 {
+		e.Malicious = append(e.Malicious, fmt.Sprintf("bad%d.west.vm.cloud.test/", i), fmt.Sprintf("bad%d.pages.test/", i))
+		e.Benign[0] = append(e.Benign[0], fmt.Sprintf("good%d.pages.test/", i))
+		if i < 4 {
+			e.Malicious = append(e.Malicious, fmt.Sprintf("mistaken%d.bank.test/", i), fmt.Sprintf("bad%d.forms.test/", i), fmt.Sprintf("bad%d.rack1.hosts.test/", i))
+			e.Benign[0] = append(e.Benign[0], fmt.Sprintf("good%d.bank.test/", i), fmt.Sprintf("good%d.cloud.test/", i))
+		}
+	}
+	table := Fit(e)
+	for key, tenant := range map[string]bool{
+		"portal.cloud.test/": false, "west.logs.cloud.test/": false, "new.vm.cloud.test/": true, "new.east.vm.cloud.test/": true,
+		"login.bank.test/": false, "new.pages.test/": true, "new.forms.test/": true, "new.rack2.hosts.test/": true,
+	} {
+		if p := table.Profile(key); (p.Setting == Tenant) != tenant || (p.Standing == WellKnown) == tenant {
+			t.Errorf("%s has setting %d and standing %d; a tenant's: %v", key, p.Setting, p.Standing, tenant)
+		}
+	}
+}
+
 func TestAnExampleDoesNotKnowItsOwnLabel(t *testing.T) {
 	f := sample()
 	for _, c := range []struct {
