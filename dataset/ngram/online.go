@@ -8,8 +8,13 @@ import (
 	"github.com/deepbf/deepbf/dataset/trust"
 )
 
-// learnerRate is AdaGrad's step.
-const learnerRate = 0.03
+const (
+	// learnerRate is AdaGrad's step.
+	learnerRate = 0.045
+	// A malicious example whose odds are far below ordinary counts for little. It is
+	// mostly on a hacked site, and would teach that an honest name is bad.
+	ordinary = 0.1
+)
 
 // Learner fits a model of version 2, an example at a time. Its scores have seen
 // their answers: a network over them needs examples from other sites.
@@ -43,7 +48,11 @@ func (l *Learner) Learn(key string, profile *trust.Profile, malicious bool, weig
 	for _, hash := range s.hashes[:s.count] {
 		sum += l.buckets[hash&mask].weight
 	}
-	slope := weight * scale * (float32(1/(1+math.Exp(-float64(sum*scale)))) - float32(bit(malicious)))
+	probability := float32(1 / (1 + math.Exp(-float64(sum*scale))))
+	slope := weight * scale * (probability - float32(bit(malicious)))
+	if malicious {
+		slope *= probability / (probability + ordinary*(1-probability))
+	}
 	if slope*slope < 1e-7 {
 		return
 	}

@@ -116,6 +116,7 @@ func TestEverydayServicesPassAndImitatorsDoNot(t *testing.T) {
 		"https://login.microsoftonline.com/common/oauth2/authorize?client_id=example",
 		"https://rr3---sn-example0.googlevideo.com/videoplayback?expire=1700000000",
 		"https://www.googletagmanager.com/gtm.js?id=GTM-EXAMPLE",
+		"https://dash.cloudflare.com/login", "https://portal.azure.com/signin/index",
 	} {
 		if result := lenient.Check(url); result.Verdict != detect.Allow {
 			t.Errorf("%s: got %v, with the score %v", url, result.Verdict, result.Score)

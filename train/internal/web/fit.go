@@ -3,6 +3,7 @@ package web
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/zeebo/xxh3"
 
@@ -79,11 +80,13 @@ func Fit(ctx context.Context, c *split.Corpus, spec feature.Spec, opts Options) 
 	return f, f.fillCells(ctx, c, spec, asidePool, opts)
 }
 
-// vocabulary returns the rows that teach words and spelling.
+// vocabulary returns the rows that teach words and spelling. They are benign, since
+// machine-made names would teach that any spelling is usual.
 func vocabulary(rows []row) (examples []ngram.Example) {
 	const most = 700_000
-	for i := 0; i < len(rows); i += len(rows)/most + 1 {
-		examples = append(examples, ngram.Example{Key: rows[i].key, Site: canon.Site(rows[i].key)})
+	benign := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.malicious })
+	for i := 0; i < len(benign); i += len(benign)/most + 1 {
+		examples = append(examples, ngram.Example{Key: benign[i].key, Site: canon.Site(benign[i].key)})
 	}
 	return examples
 }

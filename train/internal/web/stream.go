@@ -19,6 +19,10 @@ const (
 	benignCost = 2
 )
 
+// tenantWeight is by class, benign first. Much of today's phishing is on free hosting,
+// where only the name tells it from an honest page.
+var tenantWeight = [2]float32{2, 1.7}
+
 // example is one draw of the stream.
 type example struct {
 	key       string
@@ -86,6 +90,8 @@ func newPool(table *trust.Fitted, rows []row) *pool {
 			m.share /= 2
 		} else if m.standing >= 3 && m.malicious {
 			m.share = 0 // a stray report about a script that half the web loads
+		} else if m.setting == trust.Tenant {
+			m.share *= tenantWeight[class(m.malicious)]
 		}
 		totals[class(m.malicious)] += float64(m.share)
 		m.twinned = m.malicious && m.setting == trust.Open && onlyIdentifies(m.key, usual)
